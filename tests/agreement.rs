@@ -1,11 +1,9 @@
 //! Random listings, on which the different ways to run a program must agree.
 
-mod common;
-
 use std::collections::BTreeMap;
 
-use common::listings::listing;
-use common::{Ran, binary, fed, finish, seeded};
+use crate::common::listings::listing;
+use crate::common::{Ran, binary, fed, finish, seeded};
 use proptest::prelude::*;
 use serde_json::json;
 use wordram::{Compiled, Error, Limits, Model, Program};

@@ -1,8 +1,6 @@
 //! `check` and `prove` on listings with known faults.
 
-mod common;
-
-use common::{Folder, fed, wordram};
+use crate::common::{Folder, fed, wordram};
 use serde_json::{Value, json};
 
 /// The exit code and the first entry of the report.

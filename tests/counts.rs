@@ -1,9 +1,7 @@
 //! Results and step counts whose values come from elsewhere: an independent model of the cost rules,
 //! published counts, and the manual's rules applied by hand.
 
-mod common;
-
-use common::fed;
+use crate::common::fed;
 use serde_json::{Value, json};
 use wordram::{Model, Program};
 
@@ -133,7 +131,7 @@ fn the_models_weigh_a_run_as_the_manual_says() {
 
 #[test]
 fn a_limit_strikes_at_its_own_step() {
-    assert_eq!(common::wordram("run bitcount 255 --max-steps 69 --json").json()["result"], "8");
-    let ran = common::wordram("run bitcount 255 --max-steps 68 --json");
+    assert_eq!(crate::common::wordram("run bitcount 255 --max-steps 69 --json").json()["result"], "8");
+    let ran = crate::common::wordram("run bitcount 255 --max-steps 68 --json");
     assert_eq!((ran.code, &ran.json()["steps"], &ran.json()["stopped"]["kind"]), (3, &json!(68), &json!("limit")));
 }

@@ -1,8 +1,6 @@
 //! The files that commands read and write: stored traces, arguments and cost models.
 
-mod common;
-
-use common::Folder;
+use crate::common::Folder;
 
 const LISTING: &str = "function f(x: unsigned): unsigned;\nbegin\n  while x > 1 do x := x shr 1;\n  f := x + 1\nend;\n";
 

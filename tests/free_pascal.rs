@@ -1,12 +1,10 @@
 //! Free Pascal 3.2.2 on x86-64 is the referee at n = 64. It must be installed for the ignored tests;
 //! the others hold wordram to the outputs that those tests hold Free Pascal to.
 
-mod common;
-
 use std::fmt::Write;
 use std::process::Command;
 
-use common::{Folder, binary, files, finish};
+use crate::common::{Folder, binary, files, finish};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
@@ -36,7 +34,7 @@ fn programs() -> impl Iterator<Item = (String, String, String)> {
 fn programs_print_what_free_pascal_printed() {
     for (name, source, expected) in programs() {
         assert_eq!(wordram(&source, "subject.pas"), expected, "{name}");
-        let assembly = common::fed("compile -", &source).output().to_owned();
+        let assembly = crate::common::fed("compile -", &source).output().to_owned();
         assert_eq!(wordram(&assembly, "subject.wra"), expected, "{name}, compiled");
     }
 }

@@ -1,11 +1,9 @@
 //! Input that is too large, too deep or endless gets a short refusal; what is below a limit runs.
 
-mod common;
-
 use std::io::Read;
 use std::process::Stdio;
 
-use common::{Folder, binary, fed, wordram};
+use crate::common::{Folder, binary, fed, wordram};
 
 #[track_caller]
 fn refused(options: &str, source: impl AsRef<[u8]>, code: i32, words: &str) {

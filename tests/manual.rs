@@ -5,9 +5,7 @@
 //! exit code other than 0. A block with `from=PATH` quotes that file, and a `rust,ignore` block
 //! quotes `tests/library.rs`.
 
-mod common;
-
-use common::{Folder, files, root};
+use crate::common::{Folder, files, root};
 
 fn matches(expected: &[&str], actual: &[&str]) -> bool {
     match expected {

@@ -1,8 +1,6 @@
 //! `measure` on programs whose growth is known.
 
-mod common;
-
-use common::{Folder, fed, wordram};
+use crate::common::{Folder, fed, wordram};
 use serde_json::json;
 
 fn fit(options: &str) -> String {

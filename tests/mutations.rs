@@ -1,13 +1,11 @@
 //! A short, seeded stand-in for the fuzzer: no damage to a listing or its assembly causes a panic.
 
-mod common;
-
-use common::exercise::exercise;
+use crate::common::exercise::exercise;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 fn originals() -> Vec<String> {
-    let paths = ["tests/pascal", "programs/hacks", "programs/asm"].into_iter().flat_map(common::files);
+    let paths = ["tests/pascal", "programs/hacks", "programs/asm"].into_iter().flat_map(crate::common::files);
     let sources = paths.filter(|path| path.extension().unwrap() != "out");
     let texts: Vec<String> = sources.map(|path| std::fs::read_to_string(path).unwrap()).collect();
     let compile = |text: &String| wordram::Program::from_text("text", text).unwrap().compile(64).unwrap().assembly();
@@ -16,7 +14,7 @@ fn originals() -> Vec<String> {
 }
 
 proptest! {
-    #![proptest_config(common::seeded(1500))]
+    #![proptest_config(crate::common::seeded(1500))]
 
     #[test]
     fn a_damaged_text_is_refused_or_runs_like_its_compiled_form(

@@ -1,8 +1,6 @@
 //! Listings as people have them: saved, pasted, or inside a document.
 
-mod common;
-
-use common::{Folder, fed};
+use crate::common::{Folder, fed};
 
 #[track_caller]
 fn prints(source: impl AsRef<[u8]>, expected: &str) {

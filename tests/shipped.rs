@@ -1,8 +1,6 @@
 //! The shipped programs, against the theory and against their own contracts.
 
-mod common;
-
-use common::wordram;
+use crate::common::wordram;
 use dashu_int::UBig;
 use serde_json::json;
 use wordram::{Compiled, Program, Verdict};
@@ -95,6 +93,6 @@ fn bitcounts_distribution_is_made_of_binomial_sums() {
 fn a_listed_source_is_the_program() {
     for name in names() {
         let source = wordram(&format!("list {name}")).output().to_owned();
-        assert_eq!(common::fed("compile -", source).output(), wordram(&format!("compile {name}")).output());
+        assert_eq!(crate::common::fed("compile -", source).output(), wordram(&format!("compile {name}")).output());
     }
 }

@@ -1,10 +1,8 @@
 //! The page of `trace --html`, driven in headless Chromium.
 
-mod common;
-
 use std::process::Command;
 
-use common::{Folder, finish};
+use crate::common::{Folder, finish};
 use serde_json::{Value, json};
 
 const HOSTILE: &str = "{ </script><script>document.title = 'broken'</script> <!-- /* data */ }

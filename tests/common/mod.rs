@@ -1,5 +1,4 @@
 //! Runs the real binary.
-#![allow(dead_code)]
 
 pub mod exercise;
 pub mod listings;

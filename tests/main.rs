@@ -1,0 +1,17 @@
+//! The tests, as one binary with a module for each topic.
+
+mod agreement;
+mod common;
+mod contracts;
+mod counts;
+mod files;
+mod free_pascal;
+mod library;
+mod limits;
+mod manual;
+mod measure;
+mod mutations;
+mod reading;
+mod shipped;
+mod transcripts;
+mod viewer;
