@@ -4,6 +4,7 @@ mod agreement;
 mod common;
 mod contracts;
 mod counts;
+mod documents;
 mod files;
 mod free_pascal;
 mod library;

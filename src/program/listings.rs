@@ -4,11 +4,13 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::error::{Error, unknown_entry};
-use crate::source::{Source, SourceError, SourceResult, blocks, without_line_numbers};
+use crate::source::{Source, SourceError, SourceResult, document, without_line_numbers};
 use crate::syntax::ast::{Declaration, Listing, Name};
 use crate::syntax::{glance, parse_listing};
 
-pub(super) struct Listings(Vec<Block>);
+const PASCAL: [&str; 8] = ["pascal", "delphi", "objectpascal", "freepascal", "pas", "fpc", "lazarus", "wordram"];
+
+pub(super) struct Listings(Vec<Block>, Vec<SourceError>);
 
 struct Block {
     parsed: SourceResult<Listing>,
@@ -50,7 +52,15 @@ impl Block {
 impl Listings {
     /// Returns the source too, since it loses its printed line numbers.
     pub fn parse(source: &Source) -> Result<(Arc<Source>, Listings), Error> {
-        let (found, mut text) = (blocks(source), source.text.clone());
+        let is_listing =
+            [".pas", ".pp", ".dpr", ".lpr"].iter().any(|ending| source.name.to_lowercase().ends_with(ending))
+                && !source.text.trim_start().starts_with(['`', '\\']);
+        let document = if is_listing { None } else { document(&source.name, &source.text) };
+        let (found, warnings) = document.map(|document| (document.blocks, document.warnings)).unzip();
+        let mut text = source.text.clone();
+        for margin in found.iter().flatten().flat_map(|block| &block.margins) {
+            text.replace_range(margin.range(), &" ".repeat(margin.range().len()));
+        }
         let regions = found.as_ref().map_or(vec![source.all()], |found| found.iter().map(|block| block.span).collect());
         regions.into_iter().for_each(|region| without_line_numbers(&mut text, region));
         let source = Source::new(&source.name, &text);
@@ -61,16 +71,17 @@ impl Listings {
         let Some(found) = found.filter(|_| !matches!(as_listing, Some(Ok(_)))) else {
             let parsed = as_listing.transpose().map_err(|error| error.within(&source))?;
             let blocks = parsed.map(|listing| Block::new(Ok(listing), HashSet::new(), true));
-            return Ok((source, Listings(blocks.into_iter().collect())));
+            return Ok((source, Listings(blocks.into_iter().collect(), Vec::new())));
         };
         let pascal = found.into_iter().filter_map(|block| {
-            let glance = glance(&source, block.span);
-            let is_pascal = block.is_marked_pascal
+            let is_marked_pascal = PASCAL.contains(&block.label.as_str());
+            let glance = (is_marked_pascal || block.label.is_empty()).then(|| glance(&source, block.span))?;
+            let is_pascal = is_marked_pascal
                 || glance.opens_like_pascal
                 || ["function", "procedure"].iter().any(|word| glance.names.contains(*word));
             let parsed = is_pascal.then(|| parse_listing(&source, block.span))?;
             let is_whole = glance.names.contains("begin");
-            (parsed.is_ok() || is_whole || block.is_marked_pascal).then(|| Block::new(parsed, glance.names, is_whole))
+            (parsed.is_ok() || is_whole || is_marked_pascal).then(|| Block::new(parsed, glance.names, is_whole))
         });
         let pascal: Vec<Block> = pascal.collect();
         if pascal.is_empty() {
@@ -79,7 +90,7 @@ impl Listings {
                 source.name
             )));
         }
-        Ok((source, Listings(pascal)))
+        Ok((source, Listings(pascal, warnings.unwrap_or_default())))
     }
 
     /// The block that holds the entry.
@@ -140,6 +151,9 @@ impl Listings {
     /// A warning for each listing that could not be read.
     pub fn passed_over(&self) -> Vec<SourceError> {
         let errors = self.0.iter().filter(|block| block.is_whole).filter_map(|block| block.parsed.as_ref().err());
-        errors.map(|error| error.clone().help("this listing is passed over; `--entry` chooses one")).collect()
+        errors
+            .map(|error| error.clone().help("this listing is passed over; `--entry` chooses one"))
+            .chain(self.1.clone())
+            .collect()
     }
 }

@@ -1,38 +1,41 @@
 //! The code blocks of LaTeX and Markdown documents.
 
-use super::{Source, Span};
+use super::{SourceError, Span};
+
+pub(crate) struct Document {
+    pub blocks: Vec<Block>,
+    /// Where a block's being shown or hidden could not be told.
+    pub warnings: Vec<SourceError>,
+}
 
 /// A block of a document that may hold a listing.
-#[derive(Clone, Copy, Debug)]
 pub(crate) struct Block {
     pub span: Span,
-    /// The document says that it is Pascal.
-    pub is_marked_pascal: bool,
+    /// The language that the document gives it, in lower case. Empty for none, or for plain text.
+    pub label: String,
+    /// What lies in the span but belongs to the document, such as the `>` of a quote.
+    pub margins: Vec<Span>,
 }
 
 const ENVIRONMENTS: [&str; 6] = ["verbatim", "verbatim*", "Verbatim", "lstlisting", "minted", "alltt"];
 /// What LaTeX does not print: authors keep old versions there.
 const HIDDEN: [(&str, &str); 4] =
     [("%", "\n"), ("\\iffalse", "\\fi"), ("\\begin{comment}", "\\end{comment}"), ("\\end{document}", "\0")];
-const PASCAL: [&str; 8] = ["pascal", "delphi", "objectpascal", "freepascal", "pas", "fpc", "lazarus", "wordram"];
 const PLAIN: [&str; 6] = ["", "text", "txt", "plain", "plaintext", "none"];
 
-/// The blocks that are not marked as another language, or `None` if the source is no document.
-/// Without a telling file ending, a document is known by having blocks.
-pub(crate) fn blocks(source: &Source) -> Option<Vec<Block>> {
-    let name = source.name.to_lowercase();
-    let found = match name.rsplit_once('.').map(|(_, ending)| ending) {
-        Some("tex" | "ltx" | "latex") => latex(&source.text),
-        Some("md" | "markdown") => markdown(&source.text),
-        Some("pas" | "pp" | "dpr" | "lpr") if !source.text.trim_start().starts_with(['`', '\\']) => return None,
-        _ => [latex, markdown].iter().map(|find| find(&source.text)).find(|found| !found.is_empty())?,
+/// The blocks of the file `name`, or `None` if it is no document. Without a telling file ending, a
+/// document is known by having blocks.
+pub(crate) fn document(name: &str, text: &str) -> Option<Document> {
+    let found = match name.to_lowercase().rsplit_once('.').map(|(_, ending)| ending) {
+        Some("tex" | "ltx" | "latex") => latex(text),
+        Some("md" | "markdown") => markdown(text),
+        _ => [latex, markdown].iter().map(|find| find(text)).find(|found| !found.is_empty())?,
     };
-    let candidates = found.into_iter().filter_map(|(span, language)| {
-        let language = language.to_lowercase();
-        let is_marked_pascal = PASCAL.contains(&language.as_str());
-        (is_marked_pascal || PLAIN.contains(&language.as_str())).then_some(Block { span, is_marked_pascal })
+    let blocks = found.into_iter().map(|(span, label)| {
+        let label = Some(label.to_lowercase()).filter(|label| !PLAIN.contains(&label.as_str()));
+        Block { span, label: label.unwrap_or_default(), margins: Vec::new() }
     });
-    Some(candidates.collect())
+    Some(Document { blocks: blocks.collect(), warnings: Vec::new() })
 }
 
 /// Each verbatim environment, with the language that it names.

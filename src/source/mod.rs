@@ -12,7 +12,7 @@ use std::sync::Arc;
 pub(crate) use decode::{DecodeError, decode};
 pub use diagnostic::Diagnostic;
 pub(crate) use diagnostic::{Problem, SourceError, SourceResult, nearest};
-pub(crate) use document::blocks;
+pub(crate) use document::document;
 pub(crate) use numbering::without_line_numbers;
 
 /// The largest file that is read, in bytes.
