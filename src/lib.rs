@@ -17,17 +17,19 @@
 
 mod check;
 mod cli;
-mod compile;
+
 mod contract;
 mod cost;
+mod emit;
 mod isa;
+mod language;
 mod machine;
 mod measure;
 mod program;
 mod prove;
 mod report;
 mod source;
-mod syntax;
+
 mod word;
 
 pub use check::{Check, Verdict};

@@ -3,8 +3,7 @@
 use std::time::Duration;
 
 use crate::check::Shard;
-use crate::syntax::parse_word_length;
-use crate::word::parse_number;
+use crate::word::{parse_number, parse_word_length};
 
 /// The most word lengths or values in one list.
 const LONGEST_LIST: u128 = 100_000;

@@ -5,7 +5,7 @@ use dashu_int::IBig;
 use super::term::{Function, Quantity, Term};
 use crate::isa::{Code, Dimension, RoutineId};
 use crate::machine::Limit;
-use crate::syntax::ast::descend;
+use crate::source::descend;
 use crate::word::{Binary, Trap};
 
 /// Why a term has no value.

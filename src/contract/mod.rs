@@ -14,8 +14,8 @@ pub(crate) use judge::{Finding, Judge, Obstacle};
 pub(crate) use term::Quantity;
 
 use crate::isa::{Claim, ClaimKind, Code, RoutineId};
+use crate::language::pascal::syntax::{glance, parse_expression};
 use crate::source::{Diagnostic, Source, SourceError, Span};
-use crate::syntax::{glance, parse_expression};
 use term::Term;
 
 /// A clause as it is written, in a listing or on the command line.

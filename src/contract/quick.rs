@@ -4,7 +4,7 @@
 use super::term::{Function, Quantity, Term};
 use super::{Measure, judge};
 use crate::isa::Code;
-use crate::syntax::ast::descend;
+use crate::source::descend;
 use crate::word::Binary;
 
 /// A number for each run.

@@ -6,8 +6,8 @@ use super::Measure;
 use super::term::{Function, Quantity, Term};
 use crate::cost::Class;
 use crate::isa::{ClaimKind, Code, RoutineId};
-use crate::source::{Problem, SourceError, SourceResult};
-use crate::syntax::ast::{Expr, ExprKind, Name, descend};
+use crate::language::pascal::syntax::ast::{Expr, ExprKind};
+use crate::source::{Name, Problem, SourceError, SourceResult, descend};
 use crate::word::{Binary, Table, Ty, Value};
 
 const PREDECLARED: [&str; 25] = [

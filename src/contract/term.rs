@@ -5,7 +5,7 @@ use dashu_int::IBig;
 use super::Measure;
 use crate::cost::Class;
 use crate::isa::{ArrayId, RoutineId};
-use crate::syntax::ast::descend;
+use crate::source::descend;
 use crate::word::{Binary, Table};
 
 /// What a clause can ask about a run.

@@ -8,12 +8,13 @@ use crate::check::Check;
 use crate::contract::{Contract, Judge};
 use crate::cost::{Counts, Model};
 use crate::isa::{Code, RoutineId, assembly};
+use crate::language::pascal::compile;
+use crate::language::pascal::syntax::parse_expression;
 use crate::machine::{Host, Limits, Options, Record, Streams, machine};
+use crate::prove;
 use crate::report::trace::{Style, Tracer};
 use crate::source::{Diagnostic, Source};
-use crate::syntax::parse_expression;
 use crate::word::Value;
-use crate::{compile, prove};
 
 /// Register code for one word length, ready to run any number of times.
 pub struct Compiled {

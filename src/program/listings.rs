@@ -4,9 +4,9 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::error::{Error, unknown_entry};
-use crate::source::{Source, SourceError, SourceResult, document, without_line_numbers};
-use crate::syntax::ast::{Declaration, Listing, Name};
-use crate::syntax::{glance, parse_listing};
+use crate::language::pascal::syntax::ast::{Declaration, Listing};
+use crate::language::pascal::syntax::{glance, parse_listing};
+use crate::source::{Name, Source, SourceError, SourceResult, document, without_line_numbers};
 
 const PASCAL: [&str; 8] = ["pascal", "delphi", "objectpascal", "freepascal", "pas", "fpc", "lazarus", "wordram"];
 

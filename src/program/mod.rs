@@ -16,13 +16,14 @@ pub use compiled::{Compiled, Run};
 pub use error::Error;
 pub(crate) use shipped::{SHIPPED, Shipped};
 
-use crate::compile::{self, assemble};
 use crate::contract::{Contract, Written};
 use crate::cost::{Class, Model};
 use crate::isa::{ClaimKind, Code};
+use crate::language::assembly::assemble;
+use crate::language::assembly::syntax::{self as assembly, Item};
+use crate::language::pascal::compile;
 use crate::machine::Limits;
 use crate::source::{Diagnostic, MAX_SOURCE, Source, SourceError, read_text};
-use crate::syntax::assembly::{self, Item};
 use crate::word::MAX_BITS;
 use listings::Listings;
 

@@ -1,8 +1,9 @@
 //! What the text alone tells about a routine, for when it does not compile.
 
 use crate::isa::Claim;
-use crate::syntax::assembly::Item;
-use crate::syntax::ast::{Declaration, Listing, Name};
+use crate::language::assembly::syntax::Item;
+use crate::language::pascal::syntax::ast::{Declaration, Listing};
+use crate::source::Name;
 
 pub(super) struct Outline {
     pub name: String,

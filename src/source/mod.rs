@@ -3,6 +3,8 @@
 mod decode;
 mod diagnostic;
 mod document;
+mod name;
+mod nesting;
 mod numbering;
 
 use std::io::Read;
@@ -13,6 +15,8 @@ pub(crate) use decode::{DecodeError, decode};
 pub use diagnostic::Diagnostic;
 pub(crate) use diagnostic::{Problem, SourceError, SourceResult, nearest};
 pub(crate) use document::document;
+pub(crate) use name::Name;
+pub(crate) use nesting::{MAX_NESTING, depth_above, descend, too_deep};
 pub(crate) use numbering::without_line_numbers;
 
 /// The largest file that is read, in bytes.
@@ -32,6 +36,11 @@ impl Span {
 
     pub fn to(self, last: Span) -> Span {
         Span { start: self.start, end: last.end }
+    }
+
+    /// The empty span at its end.
+    pub fn end(self) -> Span {
+        Span { start: self.end, ..self }
     }
 
     pub fn range(self) -> Range<usize> {

@@ -3,6 +3,7 @@
 //! A back end implements the few primitives of [`Words`]; [`Binary::apply`] and [`Unary::apply`]
 //! build every operation of the machine from them, once for all back ends.
 
+mod length;
 mod native;
 mod operation;
 mod radix;
@@ -16,6 +17,7 @@ pub(crate) mod conformance;
 
 use dashu_int::IBig;
 
+pub(crate) use length::parse_word_length;
 pub(crate) use native::Native;
 pub(crate) use operation::{Binary, Unary, narrow};
 pub(crate) use radix::{Radix, digest, parse_number};

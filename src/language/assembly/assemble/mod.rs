@@ -1,0 +1,256 @@
+//! From assembly text to register code. It checks everything that the machine takes for granted.
+
+mod instruction;
+mod operand;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use crate::isa::*;
+use crate::language::assembly::syntax::{self as text, Item as Written, Line};
+use crate::language::comment::misplaced_claim;
+use crate::language::fit::{does_not_fit, fitting_type, too_many_dimensions};
+use crate::source::{Name, Problem, Source, SourceError, SourceResult, Span};
+use crate::word::{Ty, Value, parse_word_length};
+
+#[derive(Clone)]
+enum Named {
+    Register(Reg),
+    Array(ArrayId),
+    Constant(Value),
+}
+
+struct Assembler<'a> {
+    code: &'a mut Code,
+    /// By owner and lower-case name.
+    names: HashMap<(Option<RoutineId>, String), Named>,
+    current: Option<RoutineId>,
+    max_memory: u64,
+}
+
+/// The word length that the file is fixed to, with the place that says so.
+pub(crate) fn fixed_bits(source: &Source, items: &[Written]) -> SourceResult<Option<(u64, Span)>> {
+    let mut fixed = None;
+    for item in items {
+        match item {
+            Written::Format(version) if version.value != FORMAT.into() => {
+                return Err(SourceError::new(
+                    version.span,
+                    format!("this wordram reads format {FORMAT}, not {}", version.value),
+                )
+                .help("use a newer wordram"));
+            }
+            Written::Bits(span) if fixed.is_some() => return Err(Problem::Duplicate(".bits".into()).at(*span)),
+            Written::Bits(span) => {
+                fixed = Some((
+                    parse_word_length(source.slice(*span)).map_err(|message| SourceError::new(*span, message))?,
+                    *span,
+                ))
+            }
+            _ => {}
+        }
+    }
+    Ok(fixed)
+}
+
+/// Assembles into empty code.
+pub(crate) fn assemble(code: &mut Code, items: &[Written], max_memory: u64) -> SourceResult<()> {
+    let (source, n) = (&Arc::clone(&code.source), code.bits);
+    if let Some((bits, span)) = fixed_bits(source, items)?.filter(|&(bits, _)| bits != n) {
+        return Err(SourceError::new(span, format!("this code is for n = {bits}, not n = {n}"))
+            .help("leave out `-n`, or compile the listing again"));
+    }
+    let names = HashMap::new();
+    let mut assembler = Assembler { code, names, current: None, max_memory };
+    assembler.code.listed.push(source.all());
+    let (mut claims, mut bodies) = (Vec::new(), Vec::new());
+    for item in items {
+        match (item, claims.first()) {
+            (Written::Claim(claim), _) => claims.push(*claim),
+            (Written::Routine(routine), _) => {
+                bodies.push((assembler.header(routine, std::mem::take(&mut claims))?, routine))
+            }
+            (_, Some(Claim { span, .. })) => return Err(misplaced_claim(*span)),
+            (Written::Storage(storage), _) => assembler.storage(storage)?,
+            (Written::Constant(name, value), _) => {
+                let value = assembler.constant(value)?;
+                assembler.code.constants.push((name.text.clone(), value.clone()));
+                assembler.declare(name, Named::Constant(value))?;
+            }
+            (Written::Format(_) | Written::Bits(_) | Written::Entry(_) | Written::Setup(_), _) => {}
+        }
+    }
+    if let Some(claim) = claims.first() {
+        return Err(misplaced_claim(claim.span));
+    }
+    for (id, routine) in bodies {
+        assembler.body(id, routine)?;
+        assembler.code.entry = Some(id);
+    }
+    for item in items {
+        match item {
+            Written::Entry(name) => assembler.code.entry = Some(assembler.routine(name)?),
+            Written::Setup(name) => assembler.code.setup = Some(assembler.routine(name)?),
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+impl Assembler<'_> {
+    fn declare(&mut self, name: &Name, named: Named) -> SourceResult<()> {
+        match self.names.insert((self.current, name.key()), named) {
+            Some(_) => Err(Problem::Duplicate(name.text.clone()).at(name.span).help("rename one of them")),
+            None => Ok(()),
+        }
+    }
+
+    fn routine(&self, name: &Name) -> SourceResult<RoutineId> {
+        let unknown = || {
+            SourceError::unknown(
+                "routine",
+                &name.text,
+                name.span,
+                self.code.routines.iter().map(|routine| &routine.name),
+            )
+            .or_help("define it with `.routine`")
+        };
+        self.code.routine_named(&name.text).ok_or_else(unknown)
+    }
+
+    fn ty(&self, name: &Name) -> SourceResult<Ty> {
+        let unknown = || {
+            SourceError::unknown("type", &name.text, name.span, Ty::names().map(|(name, _)| name))
+                .or_help("use `integer`, `unsigned` or `boolean`")
+        };
+        fitting_type(Ty::named(&name.key()).ok_or_else(unknown)?, &name.text, name.span, self.code.bits)
+    }
+
+    fn shape(&self, ty: &text::Type) -> SourceResult<Shape> {
+        let dimension = |bounds: &Option<(text::Number, text::Number)>| {
+            let Some((low, high)) = bounds else { return Ok(Dimension::Dynamic) };
+            let numbers = i128::try_from(&low.value).ok().zip(i128::try_from(&high.value).ok());
+            let dimension = numbers.and_then(|(low, high)| Dimension::between(low, high));
+            dimension.ok_or_else(|| SourceError::new(low.span.to(high.span), "bounds must rise, and lie within ±2^62"))
+        };
+        if ty.dimensions.len() > Dimension::MOST {
+            return Err(too_many_dimensions(ty.element.span));
+        }
+        Ok(Shape {
+            dimensions: ty.dimensions.iter().map(dimension).collect::<SourceResult<_>>()?,
+            element: self.ty(&ty.element)?,
+        })
+    }
+
+    fn storage(&mut self, storage: &text::Storage) -> SourceResult<()> {
+        let (shape, first) = (self.shape(&storage.ty)?, &storage.names[0]);
+        let values = storage.values.iter().map(|value| {
+            let constant = self.constant(value)?;
+            let unfit = || does_not_fit(&constant, format!("`{}`", shape.element)).at(value.span());
+            let kept = constant.cast(shape.element);
+            if kept.signed() == constant.signed() { Ok(kept) } else { Err(unfit()) }
+        });
+        let values = values.collect::<SourceResult<Vec<Value>>>()?;
+        let elements = shape.dimensions.iter().fold(1_u64, |product, dimension| match dimension {
+            Dimension::Fixed { len, .. } => product.saturating_mul(*len),
+            Dimension::Dynamic => 0,
+        });
+        if !values.is_empty() && (self.current.is_some() || storage.names.len() > 1) {
+            return Err(SourceError::new(first.span, "only a single global can be given values")
+                .help("a routine's variables start at 0; use `move`"));
+        }
+        if (storage.is_constant || !values.is_empty()) && (values.len() as u64 != elements || elements == 0) {
+            return Err(Problem::expected(format!("{elements} values"), values.len()).at(first.span));
+        }
+        for name in &storage.names {
+            let named = match (shape.dimensions.is_empty(), storage.is_constant) {
+                (true, true) => {
+                    self.code.constants.push((name.text.clone(), values[0].clone()));
+                    Named::Constant(values[0].clone())
+                }
+                (true, false) => {
+                    let register = self.code.add_variable(self.current, name.text.clone(), shape.element);
+                    self.code.set_initial(register, values.first().cloned());
+                    Named::Register(register)
+                }
+                (false, is_constant) => {
+                    let array = self.code.add_array(self.current, name.text.clone(), shape.clone(), name.span);
+                    (self.code[array].initial, self.code[array].is_constant) = (values.clone(), is_constant);
+                    Named::Array(array)
+                }
+            };
+            self.declare(name, named)?;
+        }
+        Ok(())
+    }
+
+    fn header(&mut self, routine: &text::Routine, claims: Vec<Claim>) -> SourceResult<RoutineId> {
+        let name = &routine.name;
+        if self.code.routine_named(&name.text).is_some() {
+            return Err(Problem::Duplicate(name.text.clone()).at(name.span).help("rename one of them"));
+        }
+        let id = self.code.add_routine(name.text.clone(), name.span);
+        (self.code[id].claims, self.current) = (claims, Some(id));
+        if let Some((result, ty)) = &routine.result {
+            let result = result.clone().unwrap_or(Name { text: "result".into(), span: ty.span });
+            let register = self.code.add_variable(Some(id), result.text.clone(), self.ty(ty)?);
+            self.code[id].result = Some(register);
+            self.declare(&result, Named::Register(register))?;
+        }
+        for text::Parameter { mode, name, ty } in &routine.parameters {
+            if let Some(mode) = mode.as_ref().filter(|mode| mode.key() != "var") {
+                return Err(Problem::expected("`var` or `:`", format!("`{}`", name.text)).at(mode.span.to(name.span)));
+            }
+            let (shape, text) = (self.shape(ty)?, name.text.clone());
+            let parameter = match (shape.dimensions.is_empty(), mode) {
+                (true, None) => Parameter::Register(self.code.add_variable(Some(id), text, shape.element)),
+                (true, Some(_)) => Parameter::Register(self.code.add_alias(id, text, shape.element)),
+                (false, Some(_)) => Parameter::Array(self.code.add_array_parameter(Some(id), text, shape, name.span)),
+                (false, None) => {
+                    return Err(
+                        SourceError::new(name.span, "an array is passed by reference").help("write `var` before it")
+                    );
+                }
+            };
+            self.code[id].parameters.push(parameter);
+            self.declare(
+                name,
+                match parameter {
+                    Parameter::Register(register) => Named::Register(register),
+                    Parameter::Array(array) => Named::Array(array),
+                },
+            )?;
+        }
+        for line in &routine.lines {
+            if let Line::Storage(storage) = line {
+                self.storage(storage)?;
+            }
+        }
+        self.current = None;
+        Ok(id)
+    }
+
+    fn body(&mut self, id: RoutineId, routine: &text::Routine) -> SourceResult<()> {
+        let start = self.code.instructions.len();
+        let (mut labels, mut pc) = (HashMap::new(), start);
+        for line in &routine.lines {
+            match line {
+                Line::Label(name) if labels.insert(name.key(), pc).is_some() => {
+                    return Err(Problem::Duplicate(name.text.clone()).at(name.span).help("rename one of the labels"));
+                }
+                Line::Instruction(_) => pc += 1,
+                Line::Label(_) | Line::Storage(_) => {}
+            }
+        }
+        self.current = Some(id);
+        for line in &routine.lines {
+            if let Line::Instruction(written) = line {
+                let instruction = self.instruction(written, &labels)?;
+                self.code.instructions.push(instruction);
+            }
+        }
+        self.code.instructions.push(Instruction { action: Action::Return, free: false, span: routine.end });
+        self.code[id].body = start..pc + 1;
+        Ok(())
+    }
+}

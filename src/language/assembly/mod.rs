@@ -1,0 +1,4 @@
+//! Register code as text.
+
+pub(crate) mod assemble;
+pub(crate) mod syntax;

@@ -1,0 +1,174 @@
+//! What each name stands for.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::Compiler;
+use super::builtin::{FUNCTIONS, Function};
+use super::operand::Operand;
+use super::place::Place;
+use super::procedure::{PROCEDURES, Procedure};
+use super::routine::Signature;
+use super::types::Type;
+use crate::language::fit::fitting_type;
+use crate::source::{Name, Problem, SourceError, SourceResult, Span};
+use crate::word::{Table, Ty, Value};
+
+#[derive(Clone)]
+pub(super) enum Symbol {
+    /// With the place of its declaration, if it is a typed constant.
+    Constant(Operand, Option<Span>),
+    Text(Rc<str>),
+    Variable(Place),
+    Type(Type),
+    /// The overloads of one name.
+    Routines(Rc<Vec<Rc<Signature>>>),
+    Table(Table),
+    Function(Function),
+    Procedure(Procedure),
+}
+
+/// The declared names. Looking one up takes the same time however deep the scopes are.
+pub(super) struct Scopes {
+    /// Each name's declarations, innermost last, with the depth of their scopes.
+    symbols: HashMap<String, Vec<(usize, Symbol)>>,
+    declared: Vec<Vec<String>>,
+}
+
+impl Scopes {
+    pub fn new() -> Scopes {
+        Scopes { symbols: HashMap::new(), declared: vec![Vec::new()] }
+    }
+
+    pub fn open(&mut self) {
+        self.declared.push(Vec::new());
+    }
+
+    pub fn close(&mut self) {
+        for key in self.declared.pop().unwrap_or_default() {
+            self.symbols.get_mut(&key).and_then(Vec::pop);
+        }
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Symbol> {
+        self.symbols.get(key)?.last().map(|(_, symbol)| symbol)
+    }
+
+    /// The symbol that the innermost scope itself declares.
+    pub fn local_mut(&mut self, key: &str) -> Option<&mut Symbol> {
+        let (depth, symbol) = self.symbols.get_mut(key)?.last_mut()?;
+        (*depth == self.declared.len()).then_some(symbol)
+    }
+
+    pub fn insert(&mut self, key: String, symbol: Symbol) {
+        self.symbols.entry(key.clone()).or_default().push((self.declared.len(), symbol));
+        if let Some(innermost) = self.declared.last_mut() {
+            innermost.push(key);
+        }
+    }
+
+    pub fn declare(&mut self, name: &Name, symbol: Symbol) -> SourceResult<()> {
+        if self.local_mut(&name.key()).is_some() {
+            return Err(Problem::Duplicate(name.text.clone())
+                .at(name.span)
+                .help("rename one of them; case makes no difference"));
+        }
+        self.insert(name.key(), symbol);
+        Ok(())
+    }
+}
+
+const CONSTANTS: [&str; 9] =
+    ["n", "wordbits", "true", "false", "maxint", "maxlongint", "maxsmallint", "lineending", "slinebreak"];
+
+/// The names that belong to the parts of Pascal that are left out.
+const LEFT_OUT: [(&str, &str); 9] = [
+    (
+        "real numbers",
+        "real single double extended currency comp float sqrt round trunc frac int ln exp sin cos arctan pi power intpower log2 log10 floor ceil",
+    ),
+    ("string variables", "ansistring shortstring widestring unicodestring utf8string"),
+    ("string functions", "strtoint concat pos stringofchar format val str uppercase booltostr"),
+    ("characters", "char ansichar widechar chr upcase"),
+    ("pointers", "pointer pchar pbyte pword pinteger pcardinal pqword pint64 new dispose getmem freemem addr assigned"),
+    ("files", "text textfile assign assignfile reset rewrite append close closefile stderr stdout input output"),
+    ("classes", "tobject self exception tstringlist"),
+    ("operations on raw memory", "move blockread blockwrite comparemem"),
+    ("clocks and command-line parameters", "now gettickcount gettickcount64 paramcount paramstr"),
+];
+
+/// Names from Free Pascal's library that a listing could declare for itself.
+const LIBRARY: &str = "divmod ifthen sign inrange ensurerange swap swapendian fillword filldword fillqword insert \
+    delete tbytes bytebool wordbool longbool exitcode runerror textcolor gotoxy delay";
+
+fn predeclared_names() -> impl Iterator<Item = &'static str> {
+    let tables = Table::ALL.into_iter().map(Table::name);
+    let routines = FUNCTIONS.iter().map(|&(name, _)| name).chain(PROCEDURES.iter().map(|&(name, _)| name));
+    CONSTANTS.into_iter().chain(tables).chain(Ty::names().map(|(name, _)| name)).chain(routines)
+}
+
+pub(super) fn is_predeclared(key: &str) -> bool {
+    predeclared_names().any(|name| name == key)
+}
+
+impl Compiler<'_> {
+    pub(super) fn lookup(&self, name: &Name) -> SourceResult<Symbol> {
+        let key = name.key();
+        if let Some(symbol) = self.scopes.get(&key) {
+            return Ok(symbol.clone());
+        }
+        let n = self.n();
+        let sized = |ty| fitting_type(ty, &name.text, name.span, n);
+        let number = |value: Value| Symbol::Constant(Operand::literal(value, name.span), None);
+        let function =
+            || FUNCTIONS.iter().find(|&&(name, _)| name == key).map(|&(_, function)| Symbol::Function(function));
+        let procedure =
+            || PROCEDURES.iter().find(|&&(name, _)| name == key).map(|&(_, procedure)| Symbol::Procedure(procedure));
+        Ok(match key.as_str() {
+            "n" | "wordbits" => number(Value::word_length_of(n)),
+            "true" | "false" => number(Value::new(key == "true", Ty::Boolean, n)),
+            "maxint" => number(Value::greatest(Ty::INTEGER, n)),
+            "maxlongint" => number(Value::greatest(sized(Ty::sized(true, 32))?, n)),
+            "maxsmallint" => number(Value::greatest(sized(Ty::sized(true, 16))?, n)),
+            "lineending" | "slinebreak" => Symbol::Text("\n".into()),
+            _ => match Ty::named(&key) {
+                Some(ty) => Symbol::Type(Type::Scalar(sized(ty)?.into())),
+                None => Table::named(&key)
+                    .map(Symbol::Table)
+                    .or_else(function)
+                    .or_else(procedure)
+                    .ok_or_else(|| self.unknown(name))?,
+            },
+        })
+    }
+
+    fn unknown(&self, name: &Name) -> SourceError {
+        let key = name.key();
+        if let Some((feature, _)) = LEFT_OUT.iter().find(|(_, names)| names.split(' ').any(|name| name == key)) {
+            let error = Problem::Unsupported(feature).at(name.span);
+            let is_root = ["sqrt", "trunc", "round"].contains(&key.as_str());
+            return if is_root {
+                error.help("for a loop up to `trunc(sqrt(k))`, write `while i * i <= k`")
+            } else {
+                error
+            };
+        }
+        if LIBRARY.split(' ').any(|name| name == key) {
+            let message = format!("`{}`, from Free Pascal's library, is not supported", name.text);
+            return SourceError::new(name.span, message).help("declare your own, or write out what it does");
+        }
+        let declared = self.scopes.declared.iter().flatten().map(String::as_str);
+        let error = SourceError::unknown(
+            "name",
+            &name.text,
+            name.span,
+            declared.chain(predeclared_names().map(|name| name as &str)),
+        );
+        match key.as_str() {
+            "result" => error.help("only a function has a `result`"),
+            "return" => error.help("write `exit(value)`, or assign to `result`"),
+            "copy" => error.help("to copy a dynamic array, assign it and call `setlength` on the copy"),
+            _ => error.or_help("declare it before its first use; a routine can be declared `forward`"),
+        }
+    }
+}

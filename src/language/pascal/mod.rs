@@ -1,0 +1,4 @@
+//! The integer part of Pascal.
+
+pub(crate) mod compile;
+pub(crate) mod syntax;
