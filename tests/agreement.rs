@@ -1,7 +1,8 @@
-//! Random listings, on which the different ways to run a program must agree.
+//! Random listings and random assembly, on which the different ways to run a program must agree.
 
 use std::collections::BTreeMap;
 
+use crate::common::assembly::assembly;
 use crate::common::listings::listing;
 use crate::common::{Ran, binary, fed, finish, seeded};
 use proptest::prelude::*;
@@ -38,9 +39,32 @@ fn word() -> impl Strategy<Value = &'static str> {
     prop::sample::select(vec!["0", "1", "5", "-1", "-6", "e[n-1]", "maxint", "m[0]", "h[2]+3"])
 }
 
+fn small_word() -> impl Strategy<Value = &'static str> {
+    prop::sample::select(vec!["0", "1", "2", "7", "-1", "-6", "m[0]", "h[2]"])
+}
+
 fn subject() -> impl Strategy<Value = (u64, String)> {
+    word_length().prop_flat_map(|n| (Just(n), listing(n >= 8)))
+}
+
+fn word_length() -> impl Strategy<Value = u64> {
     prop::sample::select(vec![4, 5, 7, 8, 9, 63, 64, 65, 127, 128, 129, 300])
-        .prop_flat_map(|n| (Just(n), listing(n >= 8)))
+}
+
+/// A listing or assembly.
+fn program(n: u64) -> impl Strategy<Value = (u64, String)> {
+    (Just(n), prop_oneof![listing(n >= 8), assembly(n >= 8)])
+}
+
+/// An entry that takes 6,000 steps to get the bulk engines started, and then calls `f` on each pair.
+fn assembly_driver(arguments: &[(&str, &str)]) -> String {
+    let mut text = ".routine main()\n.var i, j, k, l, r: unsigned\n".to_owned();
+    text.extend(["i", "j", "k", "l"].map(|counter| format!("move {counter}, 7\nagain_{counter}:\n")));
+    text.extend(
+        ["l", "k", "j", "i"].map(|counter| format!("sub {counter}, {counter}, 1\nif {counter}, again_{counter}\n")),
+    );
+    text.extend(arguments.iter().map(|(x, y)| format!("call r, f({x}, {y})\nwrite r\nwrite \" \"\n")));
+    text + ".end\n"
 }
 
 proptest! {
@@ -71,7 +95,23 @@ proptest! {
     }
 
     #[test]
-    fn a_run_and_its_trace_agree((n, source) in subject(), x in word(), y in word(), max_steps in 0..300_u64) {
+    fn every_engine_runs_assembly_alike(
+        (n, source) in word_length().prop_flat_map(|n| (Just(n), assembly(n >= 8))),
+        arguments in prop::collection::vec((small_word(), small_word()), 6),
+        max_steps in prop_oneof![1 => 6000..7000_u64, 3 => Just(30_000)],
+        max_memory in prop_oneof![1 => 600..4000_u64, 5 => Just(1 << 20)],
+    ) {
+        let source = source + &assembly_driver(&arguments);
+        let options = format!("run - -n {n} --max-steps {max_steps} --max-memory {max_memory} --profile --json");
+        let [native, portable, plain] = on_each_engine(&options, &source);
+        prop_assert!([0, 3].contains(&plain.code), "{}", plain);
+        prop_assert_eq!([native.to_string(), portable.to_string()], [plain.to_string(), plain.to_string()]);
+    }
+
+    #[test]
+    fn a_run_and_its_trace_agree((n, source) in word_length().prop_flat_map(program), x in word(), y in word(), max_steps in 0..300_u64) {
+        // A setup is not traced, even if the run stops in it.
+        let source = source.replace(".setup first", "");
         let options = format!("- '{x}' '{y}' -n {n} --max-steps {max_steps} --json");
         let (run, trace) = (fed(&format!("run {options}"), &source), fed(&format!("trace {options}"), &source));
         let lines: Vec<serde_json::Value> = trace.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
@@ -84,12 +124,12 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(200))]
 
     /// The oracle runs each of the 256 inputs by itself, and judges the clause here.
     #[test]
     fn prove_and_check_agree_with_running_every_input(
-        (n, source) in prop::sample::select(vec![4, 8]).prop_flat_map(|n| (Just(n), listing(n >= 8))),
+        (n, source) in prop::sample::select(vec![4, 8]).prop_flat_map(program),
         modulus in prop::sample::select(vec![2, 5, 11, 1000]),
         model in prop::sample::select(vec!["unit", "mmix", "log"]),
     ) {
@@ -103,8 +143,10 @@ proptest! {
                 Ok(run) => {
                     *steps.entry(run.steps.to_string()).or_insert(0) += 1;
                     costs.push(run.cost);
-                    let sum = run.result.unwrap().to_i128().unwrap() + run.cost as i128 + i128::from(run.counts.get(wordram::Class::Add)) + y.abs();
-                    failing.extend((sum % modulus == 0).then_some(input));
+                    let others = run.cost as i128 + i128::from(run.counts.get(wordram::Class::Add)) + y.abs();
+                    // A run that halts has no result, which breaks the clause.
+                    let holds = run.result.is_some_and(|result| (result.to_i128().unwrap() + others) % modulus != 0);
+                    failing.extend((!holds).then_some(input));
                 }
                 Err(Error::Stopped(stop)) if stop.message().contains("limit") => reaches_limit = true,
                 Err(_) => failing.push(input),
@@ -126,6 +168,31 @@ proptest! {
             prop_assert_eq!(&proof["steps"], &json!(steps.into_iter().map(|(steps, inputs)| (steps, inputs.to_string())).collect::<BTreeMap<_, _>>()));
             prop_assert_eq!(json!([proof["cost"]["min"], proof["cost"]["max"]]), json!([costs.iter().min(), costs.iter().max()]));
         }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    /// `check` uses one machine for many runs, and runs whole columns of inputs at once. The clause
+    /// holds the result and the steps that each input has on a machine of its own.
+    #[test]
+    fn no_run_of_a_check_sees_the_one_before(source in assembly(true)) {
+        let subject = compiled(&source, 32, 2000, "unit");
+        let mut outcomes = Vec::new();
+        for x in 0..8 {
+            let run = subject.run(&[&x.to_string(), "1"]).ok();
+            outcomes.extend(run.and_then(|run| Some((x, run.result?, run.steps))));
+        }
+        prop_assume!(!outcomes.is_empty());
+        let any = |cases: Vec<String>| cases.into_iter().fold("false".to_owned(), |all, case| format!("{all} or ({case})"));
+        let requires = any(outcomes.iter().map(|(x, ..)| format!("x = {x}")).collect());
+        let ensures = any(outcomes.iter().map(|(x, result, steps)| format!("(x = {x}) and (result = {result}) and (steps = {steps} + 2)")).collect());
+        // The arguments that are not used make each input recur, until the bulk engines have started.
+        let source = source + ".routine g(x: unsigned, a: unsigned, b: unsigned, c: unsigned): unsigned\ncall x, f(x, 1)\nmove result, x\n.end";
+        let options = format!("check - -n 32 --input-bits 3 --exhaustive --threads 1 --json --requires '{requires}' --ensures '{ensures}'");
+        let ran = fed(&options, &source);
+        prop_assert_eq!(&ran.json()["checks"][0]["verdict"], "exhausted", "{}", ran);
     }
 }
 
@@ -187,5 +254,50 @@ fn every_engine_keeps_references_across_recursion() {
     let kept = source.replace("borrowed := borrowed + down(5000 + depth)", "borrowed := down(5000 + depth) + borrowed");
     for (source, expected) in [(source, "5006\n"), (&kept, "15012\n")] {
         assert_eq!(on_each_engine("run - 3 -q", source).each_ref().map(Ran::output), [expected; 3]);
+    }
+}
+
+/// Each program runs long enough to reach machine code, and the manual gives its result.
+#[test]
+fn a_call_clears_what_was_written_to_an_idle_routine() {
+    let routines = ".routine idle(): integer\n.var x: integer\nmove result, x\n.end
+        .routine set(var v: integer)\nmove v, 1\n.end
+        .routine set_and_call(var v: integer): integer\nmove v, 1\ncall idle()\nmove result, v\n.end
+        .routine one(): integer\nmove result, 1\n.end";
+    for (body, expected) in [
+        ("move idle.x, 1\ncall idle()\nmove r, idle.x", 0),
+        ("move idle.x, 1\ncall r, idle()", 0),
+        ("call set(idle.x)\ncall idle()\nmove r, idle.x", 0),
+        ("call idle.x, one()\ncall idle()\nmove r, idle.x", 0),
+        ("call r, set_and_call(idle.x)", 0),
+        ("call idle()\nmove idle.x, 1\nmove r, idle.x", 1000),
+    ] {
+        let source = format!(
+            "{routines}\n.routine g(k: integer): integer\n.var r: integer
+            again: {body}\nadd result, result, r\nsub k, k, 1\nif k, again\n.end"
+        );
+        let expected = format!("{expected}\n");
+        assert_eq!(on_each_engine("run - 1000 -q", &source).each_ref().map(Ran::output), [&expected; 3], "{body}");
+    }
+}
+
+#[test]
+fn every_run_starts_from_what_the_setup_left() {
+    let counting = ".routine idle()\n.var x: integer\n.end\n.routine first()\nmove idle.x, 5\n.end
+        .routine f(k: unsigned): integer\nadd idle.x, idle.x, 1\nmove result, idle.x\n.end";
+    for (setup, result) in [("", 1), (".setup first", 6)] {
+        for command in ["check --exhaustive", "prove"] {
+            fed(&format!("{command} - -n 14 --ensures 'result = {result}'"), format!("{setup}\n{counting}")).output();
+        }
+    }
+}
+
+#[test]
+fn output_faults_whether_or_not_it_is_shown() {
+    let source = ".routine p(var v: integer)\n.end\n.routine f(x: integer)\nwrite p.v\n.end";
+    fed("run - 0", source).fails(3, &["does not exist"]);
+    for command in ["check", "prove"] {
+        let ran = fed(&format!("{command} - -n 4 --ensures true --json"), source);
+        assert_eq!(ran.json()["checks"][0]["counterexample"]["fault"], true, "{ran}");
     }
 }

@@ -22,7 +22,13 @@ impl<V: Clone + Default> State<V> {
         width: Option<Reg>,
     ) -> Result<(), Reason> {
         if !host.listens() {
-            return Ok(());
+            // Output that nobody wants is not formatted, but it faults as it would.
+            let shown = match *item {
+                Item::Text(_) => [None, None],
+                Item::Number(number) => [Some(number), None],
+                Item::Digits { of, count, .. } => [Some(of), Some(count)],
+            };
+            return shown.into_iter().chain([width]).flatten().try_for_each(|name| self.read(code, name).map(drop));
         }
         let columns = |register: Reg| {
             let count = self.value(code, words, register)?;

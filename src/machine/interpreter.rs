@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::fast::FastCode;
-use super::state::Globals;
+use super::globals::Globals;
 use super::{Event, Flow, Host, Limit, Limits, Reason, Spin, State, Stop};
 use crate::cost::{Counts, Model};
 use crate::isa::{Action, Code, Parameter, RoutineId};
@@ -123,6 +123,7 @@ impl<W: Words> Machine for Interpreter<'_, W> {
     fn run(&mut self, routine: RoutineId, arguments: &[Value], host: &mut dyn Host) -> Result<Outcome, Stop> {
         let Interpreter { state, after_setup, runner } = self;
         let code = runner.code;
+        runner.clear_tally();
         let before_start = |(reason, span): (Reason, Span)| Stop { reason, span, steps: 0 };
         let state = match state {
             Some(state) => state,
@@ -137,7 +138,8 @@ impl<W: Words> Machine for Interpreter<'_, W> {
             if outcome.halted.is_some() {
                 return Ok(outcome);
             }
-            *after_setup = Some(state.globals(code));
+            *after_setup = Some(state.globals());
+            runner.clear_tally();
         }
         let observed = host.observes();
         runner.run(state, routine, arguments, host, observed)
@@ -146,8 +148,9 @@ impl<W: Words> Machine for Interpreter<'_, W> {
     fn run_many(&mut self, id: RoutineId, arguments: &[Vec<i64>]) -> Option<[Vec<i64>; 2]> {
         let (state, Runner { code, words, options, fast, .. }) = (self.state.as_mut()?, &mut self.runner);
         let (code, fast, routine) = (*code, fast.as_mut()?, &code[id]);
-        let keeps_nothing =
-            code.globals.registers.is_empty() && code.globals.arrays.iter().all(|&array| code[array].is_constant);
+        let keeps_nothing = code.setup.is_none()
+            && code.globals.registers.is_empty()
+            && code.globals.arrays.iter().all(|&array| code[array].is_constant);
         if !keeps_nothing || options.detailed || !routine.locals.links.is_empty() {
             return None;
         }
@@ -158,6 +161,7 @@ impl<W: Words> Machine for Interpreter<'_, W> {
         let rows = arguments.first()?.len();
         let (mut results, mut steps) = (Vec::with_capacity(rows), Vec::with_capacity(rows));
         for row in 0..rows {
+            state.clear_lasting_registers();
             routine.locals.registers.iter().for_each(|register| state.registers[register.index()] = W::Word::default());
             for (parameter, column) in routine.parameters.iter().zip(arguments) {
                 let &Parameter::Register(register) = parameter else { return None };
@@ -191,6 +195,14 @@ impl<W: Words> Machine for Interpreter<'_, W> {
 }
 
 impl<W: Words> Runner<'_, W> {
+    fn clear_tally(&mut self) {
+        (self.tally.steps, self.tally.value_cost, self.tally.spin) = (0, 0, Spin::default());
+        if self.options.detailed {
+            self.tally.counts = Counts::default();
+            self.tally.executions.fill(0);
+        }
+    }
+
     fn run(
         &mut self,
         state: &mut State<W::Word>,
@@ -200,10 +212,6 @@ impl<W: Words> Runner<'_, W> {
         observed: bool,
     ) -> Result<Outcome, Stop> {
         let code = self.code;
-        (self.tally.steps, self.tally.value_cost, self.tally.spin) = (0, 0, Spin::default());
-        if self.options.detailed {
-            self.tally.executions.fill(0);
-        }
         let arguments = arguments.iter().map(|argument| self.words.word(argument.signed()));
         let started = state.start(code, &self.words, routine, arguments);
         started.map_err(|reason| Stop { reason, span: code[routine].span, steps: 0 })?;

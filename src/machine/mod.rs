@@ -4,7 +4,9 @@
 //! [`fast`] runs the common instructions in bulk and hands everything else back to it.
 
 mod console;
+mod exposure;
 mod fast;
+mod globals;
 mod heap;
 mod host;
 mod interpreter;

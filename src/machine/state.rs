@@ -2,14 +2,16 @@
 //!
 //! Each register has one fixed place, so an operand needs no frame pointer and a nested routine
 //! reaches its parent's variables like its own. Only a recursive call moves anything: it parks the
-//! registers of the routine's previous activation, and its return brings them back. The registers
-//! of a routine that is not running are zero.
+//! registers of the routine's previous activation, and its return brings them back. A routine's
+//! registers are cleared when it is entered, and again when its last open call returns. In between
+//! calls they hold whatever other routines write there, until the run ends.
 
-use std::collections::HashSet;
 use std::mem::take;
+use std::rc::Rc;
 
 use rand_mt::Mt;
 
+use super::globals::Lasting;
 use super::heap::{BlockId, Heap};
 use super::limits::MAX_DEPTH;
 use super::{Fault, Limit, Reason};
@@ -52,16 +54,7 @@ pub(crate) struct State<V> {
     parked_links: Vec<Address>,
     stack_bytes: u64,
     pub(super) random: Option<Box<Mt>>,
-    /// The global arrays that a run can change.
-    changeable: Vec<ArrayId>,
-}
-
-/// The globals between two runs, kept so that a unit's initialization need run only once.
-pub(super) struct Globals<V> {
-    registers: Vec<V>,
-    links: Vec<Address>,
-    heap: Heap<V>,
-    random: Option<Box<Mt>>,
+    pub(super) lasting: Rc<Lasting>,
 }
 
 impl<V: Clone + Default> State<V> {
@@ -71,10 +64,6 @@ impl<V: Clone + Default> State<V> {
         let literal =
             |register| code.literal_value(register).map_or(Ok(V::default()), |value| words.word(value.signed()));
         let registers = code.register_ids().map(literal).collect::<Result<_, _>>();
-        let lent: HashSet<ArrayId> =
-            code.instructions.iter().flat_map(|instruction| lent_arrays(&instruction.action)).collect();
-        let (lasting, changeable): (Vec<_>, _) =
-            code.globals.arrays.iter().partition(|&&array| code[array].is_constant && !lent.contains(&array));
         let mut state = State {
             pc: 0,
             registers: registers.map_err(|trap| (trap.into(), Span::default()))?,
@@ -85,28 +74,10 @@ impl<V: Clone + Default> State<V> {
             parked_links: Vec::new(),
             stack_bytes: 0,
             random: None,
-            changeable,
+            lasting: Rc::new(Lasting::of(code)),
         };
-        lasting.into_iter().try_for_each(|array| state.initialize(code, words, array))?;
+        state.fill_constants(code, words)?;
         Ok(state)
-    }
-
-    /// Undoes the last run, however it ended, and gives the globals their first values.
-    pub fn reset<W: Words<Word = V>>(&mut self, code: &Code, words: &W) -> Result<(), (Reason, Span)> {
-        self.unwind(code, words);
-        self.random = None;
-        for &register in &code.globals.registers {
-            self.registers[register.index()] = match &code[register].kind {
-                RegisterKind::Variable { initial: Some(value), .. } => {
-                    words.word(value.signed()).map_err(|trap| (trap.into(), Span::default()))?
-                }
-                _ => V::default(),
-            };
-        }
-        for position in 0..self.changeable.len() {
-            self.unbind(code[self.changeable[position]].link);
-        }
-        (0..self.changeable.len()).try_for_each(|position| self.initialize(code, words, self.changeable[position]))
     }
 
     pub(super) fn unwind<W: Words<Word = V>>(&mut self, code: &Code, words: &W) {
@@ -115,36 +86,7 @@ impl<V: Clone + Default> State<V> {
         }
     }
 
-    pub(super) fn globals(&self, code: &Code) -> Globals<V> {
-        let registers =
-            code.globals.registers.iter().map(|register| self.registers[register.index()].clone()).collect();
-        Globals { registers, links: self.links.clone(), heap: self.heap.clone(), random: self.random.clone() }
-    }
-
-    /// Undoes the last run, however it ended, and goes back to `globals`.
-    pub(super) fn restore<W: Words<Word = V>>(&mut self, code: &Code, words: &W, globals: &Globals<V>) {
-        self.unwind(code, words);
-        for (register, word) in code.globals.registers.iter().zip(&globals.registers) {
-            self.registers[register.index()] = word.clone();
-        }
-        (self.links, self.heap, self.random) = (globals.links.clone(), globals.heap.clone(), globals.random.clone());
-    }
-
-    fn initialize<W: Words<Word = V>>(&mut self, code: &Code, words: &W, array: ArrayId) -> Result<(), (Reason, Span)> {
-        let array = &code[array];
-        let mut attempt = || {
-            self.make_room(words, Heap::<V>::bytes_for(1, &array.shape.dimensions))?;
-            let block = self.allocate(array.link, &array.shape.dimensions);
-            if !array.initial.is_empty() {
-                let values = array.initial.iter().map(|value| words.word(value.signed()));
-                self.heap.fill(block, &mut values.collect::<Result<Vec<V>, _>>()?.into_iter());
-            }
-            Ok(())
-        };
-        attempt().map_err(|reason| (reason, array.span))
-    }
-
-    fn allocate(&mut self, link: Link, dimensions: &[Dimension]) -> BlockId {
+    pub(super) fn allocate(&mut self, link: Link, dimensions: &[Dimension]) -> BlockId {
         let block = self.heap.variable(dimensions);
         self.links[link.0 as usize] = Address::Element { block, index: 0 };
         block
@@ -157,7 +99,7 @@ impl<V: Clone + Default> State<V> {
         self.links[link.0 as usize] = address;
     }
 
-    fn unbind(&mut self, link: Link) {
+    pub(super) fn unbind(&mut self, link: Link) {
         if let Address::Element { block, .. } = take(&mut self.links[link.0 as usize]) {
             self.heap.unpin(block);
         }
@@ -177,13 +119,16 @@ impl<V: Clone + Default> State<V> {
             as u64
     }
 
-    /// Opens a frame, and parks the `earlier` values of the routine's registers if it is open already.
+    /// Opens a frame, and takes the `earlier` values of the routine's registers. They are parked if
+    /// it is open already.
     #[inline(always)]
     pub(super) fn adopt_frame(&mut self, code: &Code, routine: RoutineId, call: Pc, earlier: impl Iterator<Item = V>) {
         let activations = &mut self.activations[routine.index()];
         activations.open += 1;
         if activations.open > 1 {
             activations.parked.extend(earlier);
+        } else {
+            earlier.for_each(drop);
         }
         self.stack_bytes += Self::frame_bytes(&code[routine].locals);
         self.frames.push(Frame { routine, call: call as u32 });
@@ -352,20 +297,5 @@ impl<V: Clone + Default> State<V> {
     /// About the bytes that a clone takes.
     pub fn bytes(&self) -> u64 {
         self.heap.bytes + self.stack_bytes + size_of_val(&*self.registers) as u64
-    }
-}
-
-/// The arrays that can be reached under another name after this instruction.
-fn lent_arrays(action: &Action) -> Vec<ArrayId> {
-    match action {
-        Action::Share { from, .. } => vec![from.array],
-        Action::Call { arguments, .. } => {
-            let paths = arguments.iter().filter_map(|argument| match argument {
-                Argument::Path(path) => Some(path.array),
-                Argument::Register(_) => None,
-            });
-            paths.collect()
-        }
-        _ => Vec::new(),
     }
 }

@@ -1,5 +1,6 @@
 //! Runs the real binary.
 
+pub mod assembly;
 pub mod exercise;
 pub mod listings;
 

@@ -10,6 +10,7 @@
 //! | `r15` | the mask of a word's top limb |
 //! | `rax`, `rdx` | the low and, above 64 bits, the high limb of the word in hand |
 
+use std::collections::HashSet;
 use std::mem::offset_of;
 
 use dynasmrt::x64::Assembler;
@@ -17,6 +18,7 @@ use dynasmrt::{AssemblyOffset, DynamicLabel, DynasmApi, DynasmLabelApi, Executab
 
 use super::Slot;
 use crate::isa::{Action, Argument, Code, Link, Parameter, Pc, Reg, RoutineId};
+use crate::machine::exposure::exposed_registers;
 use crate::machine::fast::Op;
 
 pub(super) type Context = super::Context<'static, u64>;
@@ -57,6 +59,8 @@ pub(super) struct Emitter<'a> {
     /// In a word: 1 or 2.
     pub limbs: i32,
     slots: &'a [Slot],
+    /// The routines whose registers may be other than zero while they are idle.
+    exposed: HashSet<RoutineId>,
     returns: Vec<(AssemblyOffset, Pc)>,
 }
 
@@ -64,7 +68,9 @@ pub(super) fn program(code: &Code, slots: &[Slot], limbs: i32) -> Option<Emitted
     let mut assembler = Assembler::new().ok()?;
     let mut label = || assembler.new_dynamic_label();
     let labels = slots.iter().map(|_| Labels { start: label(), slow: label(), give_up: label() }).collect();
-    let mut emitter = Emitter { assembler, code, labels, links: Vec::new(), limbs, slots, returns: Vec::new() };
+    let exposed = exposed_registers(code).into_iter().filter_map(|register| code[register].owner).collect();
+    let mut emitter =
+        Emitter { assembler, code, labels, links: Vec::new(), limbs, slots, exposed, returns: Vec::new() };
     emitter.entry_and_exit();
     let starts = (0..slots.len()).map(|pc| emitter.instruction(pc)).collect();
     (0..slots.len()).for_each(|pc| emitter.cold_paths(pc));
@@ -122,9 +128,7 @@ impl Emitter<'_> {
                 x64!(self; =>not_taken);
                 self.pay(pc + 1);
             }
-            Action::Call { routine, .. } if self.code[routine].locals.registers.len() > MOST_LOCALS => {
-                x64!(self; jmp =>give_up)
-            }
+            Action::Call { routine, .. } if !self.can_call(routine) => x64!(self; jmp =>give_up),
             Action::Call { to, routine, ref arguments } => self.call(pc, to, routine, arguments),
             Action::Return => x64!(self
                 ; cmp r14, [r13 + offset_of!(Context, stack_base) as i32]
@@ -169,6 +173,12 @@ impl Emitter<'_> {
     fn jump(&mut self, target: Pc) {
         self.pay(target);
         x64!(self; jmp =>self.labels[target].start);
+    }
+
+    /// A return here restores the registers, where that of an outermost call must clear them. The
+    /// two are the same unless the routine is exposed.
+    fn can_call(&self, routine: RoutineId) -> bool {
+        self.code[routine].locals.registers.len() <= MOST_LOCALS && !self.exposed.contains(&routine)
     }
 
     /// Saves and clears the routine's registers, and after its return restores them.
