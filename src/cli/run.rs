@@ -32,6 +32,7 @@ pub(super) fn status(record: &Record) -> Result<Status, Failure> {
     match &record.ending {
         Ok(_) => Ok(Status::Done),
         Err(Stop { reason: Reason::Io(kind), .. }) => Err(io::Error::from(*kind).into()),
+        Err(Stop { reason: Reason::Unreadable(kind), .. }) => Err(Error::unreadable("<stdin>", kind).into()),
         Err(stop) => Err(Error::Stopped(stop.diagnostic(record.code)).into()),
     }
 }

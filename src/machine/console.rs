@@ -7,14 +7,16 @@ use rand_mt::Mt;
 
 use super::{Fault, Host, Reason, State};
 use crate::isa::{Code, Digits, Input, Item, Reg};
-use crate::word::{Ty, Value, Words, bit_length, parse_number};
+use crate::word::{Ty, Value, Words, bit_length, decimal_scratch, parse_number};
 
 /// The most characters of one number in the input.
 const LONGEST_NUMBER: usize = 16 << 20;
+/// Printing so many bits takes no memory worth counting.
+const SHORT_BITS: u64 = 128;
 
 impl<V: Clone + Default> State<V> {
     pub(super) fn print<W: Words<Word = V>>(
-        &self,
+        &mut self,
         code: &Code,
         words: &W,
         host: &mut dyn Host,
@@ -32,18 +34,32 @@ impl<V: Clone + Default> State<V> {
         }
         let columns = |register: Reg| {
             let count = self.value(code, words, register)?;
-            let count = if count.is_negative() { 0 } else { u64::try_from(count.number()).unwrap_or(u64::MAX) };
-            self.make_room(words, count).map(|()| count as usize)
+            let count = if count.is_negative() { 0 } else { count.to_i128().unwrap_or(i128::MAX) };
+            Ok::<u64, Reason>(count.try_into().unwrap_or(u64::MAX))
         };
-        let text = match *item {
+        let mut text = match *item {
             Item::Text(ref text) => text.to_string(),
-            Item::Number(number) => self.value(code, words, number)?.to_string().to_uppercase(),
+            Item::Number(number) => {
+                let number = self.value(code, words, number)?;
+                self.borrow_room(words, decimal_scratch(number.magnitude_length().saturating_sub(SHORT_BITS)))?;
+                number.to_string()
+            }
             Item::Digits { style, of, count } => {
-                digits(style, &self.value(code, words, of)?.pattern(), columns(count)?)
+                let (of, count) = (self.value(code, words, of)?, columns(count)?);
+                // At most a digit for each bit, in a string that grows, and then again with its zeros.
+                self.borrow_room(words, count.saturating_add(3 * of.word_length().saturating_sub(SHORT_BITS)))?;
+                digits(style, &of.pattern(), count as usize)
             }
         };
-        let padding = width.map_or(Ok(0), columns)?.saturating_sub(text.chars().count());
-        Ok(host.write(&(" ".repeat(padding) + &text))?)
+        if let Item::Number(_) = item {
+            text.make_ascii_uppercase();
+        }
+        let padding = width.map_or(Ok(0), columns)?.saturating_sub(text.chars().count() as u64);
+        // The padded text, and the host's copy of it.
+        self.borrow_room(words, padding.saturating_add(text.len() as u64).saturating_mul(2))?;
+        host.write(&padded(' ', padding as usize, &text))?;
+        self.output_bytes = host.kept();
+        self.make_room(words, 0)
     }
 
     pub(super) fn scan<W: Words<Word = V>>(
@@ -57,16 +73,18 @@ impl<V: Clone + Default> State<V> {
         let mut nothing = io::empty();
         let input = host.input().unwrap_or(&mut nothing);
         let number = match what {
-            Input::EndOfFile => input.fill_buf()?.is_empty().into(),
-            Input::EndOfLine => matches!(input.fill_buf()?, [] | [b'\r' | b'\n', ..]).into(),
+            Input::EndOfFile => waiting(input)?.is_empty().into(),
+            Input::EndOfLine => matches!(waiting(input)?, [] | [b'\r' | b'\n', ..]).into(),
             Input::Number => read_number(input, code[to].ty, code.bits)?,
         };
         self.write(code, words, to, words.word(&number)?)
     }
 
     pub(super) fn seed<W: Words<Word = V>>(&mut self, code: &Code, words: &W, seed: Reg) -> Result<(), Reason> {
-        let seed = self.value(code, words, seed)?.number() & IBig::from(u32::MAX);
-        self.random = Some(Box::new(Mt::new(u32::try_from(seed).unwrap_or_default())));
+        let seed = self.value(code, words, seed)?;
+        // A long word's low bits are those of its signed form, which is short for a word of ones.
+        let seed = if code.bits < 32 { seed.number() } else { seed.signed() & IBig::from(u32::MAX) };
+        self.random = Some(Box::new(Mt::new(i64::try_from(seed).unwrap_or_default() as u32)));
         Ok(())
     }
 
@@ -78,7 +96,10 @@ impl<V: Clone + Default> State<V> {
         to: Reg,
         bound: Reg,
     ) -> Result<(), Reason> {
-        let bound = self.value(code, words, bound)?.number();
+        let bound = self.value(code, words, bound)?;
+        // Its product with a fraction as long takes about as much as its digits would.
+        self.borrow_room(words, decimal_scratch(bound.magnitude_length().saturating_sub(SHORT_BITS)))?;
+        let bound = bound.number();
         let bound = &bound + IBig::from(bound < IBig::ZERO);
         let draws = if bit_length(&bound) < 32 { 1 } else { bit_length(&bound).div_ceil(32) as usize + 1 };
         let random = self.random.get_or_insert_with(|| Box::new(Mt::new(0)));
@@ -94,12 +115,23 @@ fn digits(style: Digits, pattern: &UBig, count: usize) -> String {
         Digits::BinStr => format!("{pattern:b}"),
     };
     let dropped = if style == Digits::IntToHex { 0 } else { all.len().saturating_sub(count) };
-    "0".repeat(count.saturating_sub(all.len())) + &all[dropped..]
+    padded('0', count.saturating_sub(all.len()), &all[dropped..])
+}
+
+fn padded(filler: char, count: usize, text: &str) -> String {
+    let mut padded = String::with_capacity(count + text.len());
+    padded.extend(std::iter::repeat_n(filler, count));
+    padded + text
+}
+
+/// The input that comes next; nothing at its end.
+fn waiting(input: &mut dyn BufRead) -> Result<&[u8], Reason> {
+    input.fill_buf().map_err(|error| Reason::Unreadable(error.kind()))
 }
 
 /// Consumes bytes while `wanted` accepts them.
-fn consume_while(input: &mut dyn BufRead, mut wanted: impl FnMut(u8) -> bool) -> io::Result<()> {
-    while input.fill_buf()?.first().is_some_and(|&byte| wanted(byte)) {
+fn consume_while(input: &mut dyn BufRead, mut wanted: impl FnMut(u8) -> bool) -> Result<(), Reason> {
+    while waiting(input)?.first().is_some_and(|&byte| wanted(byte)) {
         input.consume(1);
     }
     Ok(())
@@ -114,7 +146,7 @@ fn read_number(input: &mut dyn BufRead, ty: Ty, n: u64) -> Result<IBig, Reason> 
         token.extend(more.then_some(byte));
         more
     })?;
-    if token.is_empty() && input.fill_buf()?.is_empty() {
+    if token.is_empty() && waiting(input)?.is_empty() {
         return Ok(IBig::ZERO);
     }
     let text = String::from_utf8_lossy(&token);
@@ -127,11 +159,11 @@ fn read_number(input: &mut dyn BufRead, ty: Ty, n: u64) -> Result<IBig, Reason> 
     Ok(number.filter(fits).ok_or_else(|| Fault::Input { text: text.into(), ty: ty.to_string() })?)
 }
 
-pub(super) fn skip_line(host: &mut dyn Host) -> io::Result<()> {
+pub(super) fn skip_line(host: &mut dyn Host) -> Result<(), Reason> {
     let Some(input) = host.input() else { return Ok(()) };
     consume_while(input, |byte| byte != b'\n' && byte != b'\r')?;
     for end in [b'\r', b'\n'] {
-        if input.fill_buf()?.first() == Some(&end) {
+        if waiting(input)?.first() == Some(&end) {
             input.consume(1);
         }
     }

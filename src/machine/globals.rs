@@ -54,6 +54,7 @@ impl<V: Clone + Default> State<V> {
         self.random = None;
         self.clear_lasting_registers();
         lasting.changeable.iter().for_each(|&array| self.unbind(code[array].link));
+        self.recount(words);
         for &register in &code.globals.registers {
             if let RegisterKind::Variable { initial: Some(value), .. } = &code[register].kind {
                 self.registers[register.index()] =
@@ -70,10 +71,16 @@ impl<V: Clone + Default> State<V> {
         }
     }
 
-    pub(super) fn globals(&self) -> Globals<V> {
+    /// A copy of the lasting storage, which counts toward the limit from now on. `None` if it would
+    /// take much of that.
+    pub(super) fn snapshot<W: Words<Word = V>>(&mut self, words: &W) -> Option<Globals<V>> {
+        if self.heap.bytes > words.max_memory() / 16 || self.make_room(words, self.heap.bytes).is_err() {
+            return None;
+        }
+        self.snapshot_bytes = self.heap.bytes;
         let registers = self.lasting.registers.iter().map(|register| self.registers[register.index()].clone());
         let (links, heap, random) = (self.links.clone(), self.heap.clone(), self.random.clone());
-        Globals { registers: registers.collect(), links, heap, random }
+        Some(Globals { registers: registers.collect(), links, heap, random })
     }
 
     /// Undoes the last run, however it ended, and goes back to `globals`.
@@ -82,7 +89,10 @@ impl<V: Clone + Default> State<V> {
         for (register, word) in self.lasting.registers.iter().zip(&globals.registers) {
             self.registers[register.index()] = word.clone();
         }
+        // The last run's arrays make way for the copy.
+        self.heap = Heap::new();
         (self.links, self.heap, self.random) = (globals.links.clone(), globals.heap.clone(), globals.random.clone());
+        self.recount(words);
     }
 
     fn initialize<W: Words<Word = V>>(&mut self, code: &Code, words: &W, array: ArrayId) -> Initialized {

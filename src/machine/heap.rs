@@ -1,5 +1,6 @@
 //! The storage of arrays. A block holds the words of a last dimension, or the rows of another.
 
+use super::growth;
 use crate::isa::Dimension;
 
 pub(super) type BlockId = u32;
@@ -80,7 +81,7 @@ impl<V: Clone + Default> Heap<V> {
     fn insert(&mut self, block: Block<V>) -> BlockId {
         self.bytes += block.bytes();
         let id = self.vacant.pop().unwrap_or_else(|| {
-            self.blocks.push(Block::default());
+            growth::push(&mut self.blocks, Block::default());
             self.blocks.len() as BlockId - 1
         });
         self[id] = block;
@@ -96,20 +97,23 @@ impl<V: Clone + Default> Heap<V> {
 
     fn set_len(&mut self, block: BlockId, len: usize, inner: &[Dimension]) {
         let before = self[block].bytes();
+        let added = len.saturating_sub(self[block].len() as usize);
         if let [dimension, rest @ ..] = inner {
+            growth::reserve(&mut self[block].rows, added);
             while self[block].rows.len() < len {
                 let row = self.zeroed(*dimension, rest);
                 self[block].rows.push(row);
             }
-            for row in self[block].rows.split_off(len) {
-                self.disown(row);
+            for position in len..self[block].rows.len() {
+                self.disown(self[block].rows[position]);
             }
+            self[block].rows.truncate(len);
+            growth::release(&mut self[block].rows, 0);
         } else {
+            growth::reserve(&mut self[block].words, added);
             self[block].words.resize(len, V::default());
+            growth::release(&mut self[block].words, 0);
         }
-        // Only the elements are counted, so a block must not keep much more room than they need.
-        self[block].words.shrink_to(2 * len);
-        self[block].rows.shrink_to(2 * len);
         self.bytes = self.bytes + self[block].bytes() - before;
     }
 
@@ -169,7 +173,7 @@ impl<V: Clone + Default> Heap<V> {
         if block != EMPTY && self[block].owners == 0 && self[block].pins == 0 {
             let freed = std::mem::take(&mut self[block]);
             self.bytes -= freed.bytes();
-            self.vacant.push(block);
+            growth::push(&mut self.vacant, block);
             freed.rows.into_iter().for_each(|row| self.disown(row));
         }
     }

@@ -2,9 +2,10 @@
 
 use std::io::{self, BufRead, Write};
 
+use super::growth;
 use crate::cost::Class;
 use crate::isa::{Pc, Reg, RoutineId};
-use crate::word::Value;
+use crate::word::{Value, affordable};
 
 pub(crate) trait Host {
     /// Whether the program's output is wanted. If not, it is not even formatted.
@@ -14,6 +15,11 @@ pub(crate) trait Host {
 
     fn write(&mut self, _text: &str) -> io::Result<()> {
         Ok(())
+    }
+
+    /// The bytes of output that it keeps in memory.
+    fn kept(&self) -> u64 {
+        0
     }
 
     /// The program's input, if it has any.
@@ -40,26 +46,41 @@ impl Host for Silent {}
 pub(crate) struct Streams<I, O> {
     input: I,
     pub output: O,
-    /// The bytes that may still be written.
-    room: u64,
+    written: u64,
+    /// The most bytes that may be written, if they stay in memory.
+    most_kept: Option<u64>,
     /// The output so far does not end with a line end.
     pub is_mid_line: bool,
 }
 
 impl<I, O> Streams<I, O> {
     pub fn new(input: I, output: O) -> Streams<I, O> {
-        Streams { input, output, room: u64::MAX, is_mid_line: false }
+        Streams { input, output, written: 0, most_kept: None, is_mid_line: false }
     }
 }
 
-impl<I> Streams<I, Vec<u8>> {
+/// Output that is kept in memory.
+pub(crate) struct Collected(Vec<u8>);
+
+impl Write for Collected {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        growth::reserve(&mut self.0, bytes.len());
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl<I> Streams<I, Collected> {
     /// Keeps the output in memory, where it counts toward the limit.
     pub fn collecting(input: I, max_memory: u64) -> Self {
-        Streams { room: max_memory, ..Streams::new(input, Vec::new()) }
+        Streams { most_kept: Some(affordable(max_memory)), ..Streams::new(input, Collected(Vec::new())) }
     }
 
     pub fn collected(self) -> String {
-        String::from_utf8(self.output).expect("only text is written")
+        String::from_utf8(self.output.0).expect("only text is written")
     }
 }
 
@@ -69,9 +90,16 @@ impl<I: BufRead, O: Write> Host for Streams<I, O> {
     }
 
     fn write(&mut self, text: &str) -> io::Result<()> {
-        self.room = self.room.checked_sub(text.len() as u64).ok_or(io::ErrorKind::OutOfMemory)?;
+        if self.most_kept.is_some_and(|most| self.written + text.len() as u64 > most) {
+            return Err(io::ErrorKind::OutOfMemory.into());
+        }
+        self.written += text.len() as u64;
         self.is_mid_line = text.as_bytes().last().map_or(self.is_mid_line, |&last| last != b'\n');
         self.output.write_all(text.as_bytes())
+    }
+
+    fn kept(&self) -> u64 {
+        self.most_kept.map_or(0, |_| self.written)
     }
 
     fn input(&mut self) -> Option<&mut dyn BufRead> {

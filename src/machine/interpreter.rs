@@ -138,7 +138,7 @@ impl<W: Words> Machine for Interpreter<'_, W> {
             if outcome.halted.is_some() {
                 return Ok(outcome);
             }
-            *after_setup = Some(state.globals());
+            *after_setup = state.snapshot(&runner.words);
             runner.clear_tally();
         }
         let observed = host.observes();
@@ -224,8 +224,7 @@ impl<W: Words> Runner<'_, W> {
         let stop = |reason: Reason| Stop { reason, span: code.instructions[state.pc].span, steps };
         let (result, halted) = match (ending.map_err(stop)?, code[routine].result) {
             (Flow::Returned(Some(word)), Some(register)) => {
-                let signed = self.words.signed(&word).map_err(|trap| stop(trap.into()))?;
-                (Some(Value::from_signed(signed, code[register].ty, code.bits)), None)
+                (Some(state.export(code, &self.words, &word, code[register].ty).map_err(stop)?), None)
             }
             (Flow::Halted(status), _) => (None, Some(Box::new(status))),
             _ => (None, None),

@@ -5,13 +5,20 @@ use crate::isa::{Action, Code, Instruction};
 /// The most calls that can be open at once.
 pub(crate) const MAX_DEPTH: usize = 1 << 21;
 
+/// The bytes that the bulk engines' code may take. They come on top of a run's own, so that it stops
+/// at the same step on every engine.
+pub(crate) fn code_allowance(max_memory: u64) -> u64 {
+    max_memory / 128
+}
+
 /// What a run may use before it is stopped.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Limits {
     /// The most steps of one run; 10^9 by default.
     pub max_steps: u64,
-    /// The most bytes in arrays, frames, wide words and masks; 4 GiB by default.
+    /// The most bytes in arrays, frames, wide words, diagrams, output and the scratch space of an
+    /// operation; 4 GiB by default. If the system grants less, that is the limit.
     pub max_memory: u64,
     /// The longest time for a run, or for a check or a proof at one word length. By default a proof
     /// has 60 seconds and the rest have no limit.

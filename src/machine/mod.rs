@@ -7,6 +7,7 @@ mod console;
 mod exposure;
 mod fast;
 mod globals;
+mod growth;
 mod heap;
 mod host;
 mod interpreter;

@@ -14,10 +14,13 @@ use rand_mt::Mt;
 use super::globals::Lasting;
 use super::heap::{BlockId, Heap};
 use super::limits::MAX_DEPTH;
-use super::{Fault, Limit, Reason};
+use super::{Fault, Limit, Reason, growth};
 use crate::isa::*;
 use crate::source::Span;
-use crate::word::{Words, narrow};
+use crate::word::{Ty, Value, Words, narrow};
+
+/// The entries that a stack may keep room for after its calls have returned.
+const SPARE_ENTRIES: usize = 1 << 13;
 
 /// What a [`Link`] stands for.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -53,6 +56,9 @@ pub(crate) struct State<V> {
     pub(super) activations: Vec<Activations<V>>,
     parked_links: Vec<Address>,
     stack_bytes: u64,
+    /// The bytes of the output that the host keeps, and of a copy of the globals.
+    pub(super) output_bytes: u64,
+    pub(super) snapshot_bytes: u64,
     pub(super) random: Option<Box<Mt>>,
     pub(super) lasting: Rc<Lasting>,
 }
@@ -73,6 +79,8 @@ impl<V: Clone + Default> State<V> {
             activations: vec![Activations::default(); code.routines.len()],
             parked_links: Vec::new(),
             stack_bytes: 0,
+            output_bytes: 0,
+            snapshot_bytes: 0,
             random: None,
             lasting: Rc::new(Lasting::of(code)),
         };
@@ -81,6 +89,7 @@ impl<V: Clone + Default> State<V> {
     }
 
     pub(super) fn unwind<W: Words<Word = V>>(&mut self, code: &Code, words: &W) {
+        self.output_bytes = 0;
         while !self.frames.is_empty() {
             self.leave(code, words);
         }
@@ -105,12 +114,35 @@ impl<V: Clone + Default> State<V> {
         }
     }
 
+    /// The bytes that count toward the limit, besides the contents of wide words.
+    #[inline(always)]
+    fn held(&self) -> u64 {
+        self.heap.bytes + self.stack_bytes + self.output_bytes + self.snapshot_bytes
+    }
+
+    /// Fails unless `bytes` more fit, and counts them until the next call.
     #[inline(always)]
     pub(super) fn make_room<W: Words<Word = V>>(&self, words: &W, bytes: u64) -> Result<(), Reason> {
-        let total = (self.heap.bytes + self.stack_bytes).saturating_add(bytes);
-        // A limit above the machine's memory must not turn into an abort.
-        let refused = bytes > 1 << 28 && Vec::<u8>::new().try_reserve_exact(bytes as usize).is_err();
-        if words.hold(total).is_err() || refused { Err(Limit::Memory.into()) } else { Ok(()) }
+        Ok(words.hold(self.held().saturating_add(bytes)).inspect_err(|_| self.recount(words))?)
+    }
+
+    /// Fails unless there are `bytes` to spare for a moment.
+    pub(super) fn borrow_room<W: Words<Word = V>>(&self, words: &W, bytes: u64) -> Result<(), Reason> {
+        self.make_room(words, bytes).map(|()| self.recount(words))
+    }
+
+    /// Tells the words that less is held, which cannot pass the limit.
+    #[inline(always)]
+    pub(super) fn recount<W: Words<Word = V>>(&self, words: &W) {
+        let _ = words.hold(self.held());
+    }
+
+    /// A word as a value, if there is room for the copies that this takes.
+    pub(super) fn export<W: Words<Word = V>>(&self, code: &Code, words: &W, word: &V, ty: Ty) -> Result<Value, Reason> {
+        if let bytes @ 1.. = words.contents(word) {
+            self.borrow_room(words, 3 * bytes)?;
+        }
+        Ok(Value::from_signed(words.signed(word)?, ty, code.bits))
     }
 
     #[inline(always)]
@@ -126,18 +158,19 @@ impl<V: Clone + Default> State<V> {
         let activations = &mut self.activations[routine.index()];
         activations.open += 1;
         if activations.open > 1 {
+            growth::reserve(&mut activations.parked, code[routine].locals.registers.len());
             activations.parked.extend(earlier);
         } else {
             earlier.for_each(drop);
         }
         self.stack_bytes += Self::frame_bytes(&code[routine].locals);
-        self.frames.push(Frame { routine, call: call as u32 });
+        growth::push(&mut self.frames, Frame { routine, call: call as u32 });
     }
 
     /// How many 8-byte words of frames can be added without reaching a limit.
     #[cfg(target_arch = "x86_64")]
     pub(super) fn room_for_frames(&self, max_memory: u64) -> usize {
-        (MAX_DEPTH - self.frames.len()).min(max_memory.saturating_sub(self.heap.bytes + self.stack_bytes) as usize / 8)
+        (MAX_DEPTH - self.frames.len()).min(max_memory.saturating_sub(self.held()) as usize / 8)
     }
 
     /// The block of the array of one dimension that `link` stands for.
@@ -174,7 +207,7 @@ impl<V: Clone + Default> State<V> {
         );
         self.registers = registers;
         for link in &locals.links {
-            self.parked_links.push(take(&mut self.links[link.0 as usize]));
+            growth::push(&mut self.parked_links, take(&mut self.links[link.0 as usize]));
         }
         for &array in &locals.arrays {
             self.allocate(code[array].link, &code[array].shape.dimensions);
@@ -197,9 +230,11 @@ impl<V: Clone + Default> State<V> {
         for register in locals.registers.iter().rev() {
             self.registers[register.index()] = activations.parked.pop().unwrap_or_default();
         }
+        growth::release(&mut activations.parked, SPARE_ENTRIES);
+        growth::release(&mut self.parked_links, SPARE_ENTRIES);
+        growth::release(&mut self.frames, SPARE_ENTRIES);
         self.stack_bytes -= Self::frame_bytes(locals);
-        // Holding less cannot pass the limit.
-        let _ = words.hold(self.heap.bytes + self.stack_bytes);
+        self.recount(words);
     }
 
     /// Enters a routine from outside. A `var` parameter gets a variable of its own.

@@ -64,6 +64,7 @@ impl<V: Clone + Default> State<V> {
             Action::Share { to, from } => {
                 let (holder, row) = self.locate(code, words, to)?;
                 self.heap.share(holder, row, self.row(code, words, from)?);
+                self.recount(words);
             }
             &Action::Branch { on, when, target } => {
                 if words.is_nonzero(self.read(code, on)?)? == when {
@@ -86,12 +87,13 @@ impl<V: Clone + Default> State<V> {
     }
 
     pub(super) fn value<W: Words<Word = V>>(&self, code: &Code, words: &W, register: Reg) -> Result<Value, Reason> {
-        Ok(Value::from_signed(words.signed(self.read(code, register)?)?, code[register].ty, code.bits))
+        self.export(code, words, self.read(code, register)?, code[register].ty)
     }
 
     /// A register's value for a message or a trace; zero if it has no single one.
     pub(super) fn peek<W: Words<Word = V>>(&self, code: &Code, words: &W, register: Reg) -> Value {
-        self.value(code, words, register).unwrap_or_else(|_| Value::new(0, code[register].ty, code.bits))
+        let signed = self.read(code, register).ok().and_then(|word| words.signed(word).ok());
+        Value::from_signed(signed.unwrap_or_default(), code[register].ty, code.bits)
     }
 
     /// The block that holds the word or row at `path`, and its index there.
@@ -135,6 +137,7 @@ impl<V: Clone + Default> State<V> {
         let staying = self.heap.kept(self.heap[holder].rows[row], len);
         self.make_room(words, Heap::<V>::bytes_for(len - staying, inner))?;
         self.heap.resize(holder, row, len as usize, inner);
+        self.recount(words);
         self.write(code, words, kept, words.small(staying))
     }
 

@@ -2,10 +2,11 @@
 
 use std::io;
 
+use super::Limits;
 use super::limits::MAX_DEPTH;
 use crate::isa::{Code, Dimension};
 use crate::source::{Diagnostic, SourceError, Span};
-use crate::word::{Binary, Radix, Trap, Value};
+use crate::word::{Binary, Radix, Trap, Value, affordable};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Stop {
@@ -24,6 +25,8 @@ pub(crate) enum Reason {
     /// The host could not take more, or wants no more.
     #[error("input or output failed: {0}")]
     Io(io::ErrorKind),
+    #[error("the input cannot be read: {0}")]
+    Unreadable(io::ErrorKind),
     #[error("the outcome depends on the input")]
     Undetermined,
 }
@@ -98,6 +101,9 @@ impl Limit {
     pub fn remedy(self) -> &'static str {
         match self {
             Limit::Steps => "if the program does end, raise `--max-steps`",
+            Limit::Memory if affordable(u64::MAX) < Limits::default().max_memory => {
+                "raise `--max-memory` or the system's own limit (`ulimit -v`), or use smaller arrays or a shorter word"
+            }
             Limit::Memory => "raise `--max-memory`, or use smaller arrays or a shorter word",
             Limit::Time => "raise `--timeout`",
             Limit::Depth => "check that the recursion reaches its base case",

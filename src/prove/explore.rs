@@ -169,7 +169,7 @@ impl<'a> Explorer<'a> {
                         running.extend([Path { inputs: others, ..path.clone() }, Path { inputs: some, ..path }]);
                     }
                     Err(Reason::Limit(Limit::Depth)) => report(Ending::Stopped(Limit::Depth))?,
-                    Err(Reason::Limit(_) | Reason::Io(_)) => return Err(Trap::Exhausted),
+                    Err(Reason::Limit(_) | Reason::Io(_) | Reason::Unreadable(_)) => return Err(Trap::Exhausted),
                     Err(Reason::Fault(_)) => report(Ending::Faulted(path.inputs))?,
                 }
             }

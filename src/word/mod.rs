@@ -4,6 +4,7 @@
 //! build every operation of the machine from them, once for all back ends.
 
 mod length;
+mod memory;
 mod native;
 mod operation;
 mod radix;
@@ -18,6 +19,7 @@ pub(crate) mod conformance;
 use dashu_int::IBig;
 
 pub(crate) use length::parse_word_length;
+pub(crate) use memory::{affordable, decimal_scratch};
 pub(crate) use native::Native;
 pub(crate) use operation::{Binary, Unary, narrow};
 pub(crate) use radix::{Radix, digest, parse_number};
@@ -92,6 +94,11 @@ pub(crate) trait Words {
     /// The bits of `a`, read as a signed number.
     fn signed(&self, a: &Self::Word) -> Outcome<IBig>;
 
+    /// The bytes that `a` has beyond its place in a register.
+    fn contents(&self, _a: &Self::Word) -> u64 {
+        0
+    }
+
     /// Records the bytes that the machine holds besides its words' contents, and fails if the
     /// total is over the memory limit.
     #[inline(always)]
@@ -109,17 +116,17 @@ pub(crate) trait Words {
 /// Evaluates `$body` with `$words` bound to the fastest back end for `$bits`.
 macro_rules! with_words {
     ($bits:expr, $max_memory:expr, |$words:ident| $body:expr) => {
-        match $bits {
-            bits @ ..=64 => {
-                let $words = $crate::word::Native::<u64>::new(bits, $max_memory);
+        match ($bits, $crate::word::affordable($max_memory)) {
+            (bits @ ..=64, max_memory) => {
+                let $words = $crate::word::Native::<u64>::new(bits, max_memory);
                 $body
             }
-            bits @ 65..=128 => {
-                let $words = $crate::word::Native::<u128>::new(bits, $max_memory);
+            (bits @ 65..=128, max_memory) => {
+                let $words = $crate::word::Native::<u128>::new(bits, max_memory);
                 $body
             }
-            bits => {
-                let $words = $crate::word::Wide::new(bits, $max_memory);
+            (bits, max_memory) => {
+                let $words = $crate::word::Wide::new(bits, max_memory);
                 $body
             }
         }

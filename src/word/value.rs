@@ -138,6 +138,11 @@ impl Value {
         if self.top_bit() { self.n } else { bit_length(&self.signed) }
     }
 
+    /// The bits in the magnitude of the number that the word stands for.
+    pub(crate) fn magnitude_length(&self) -> u64 {
+        if self.is_negative() { bit_length(&self.signed) } else { self.word_length() }
+    }
+
     /// The number that the word stands for by its type, if an `i128` holds it. A boolean is 0 or 1.
     pub fn to_i128(&self) -> Option<i128> {
         let signed = i128::try_from(&self.signed).ok()?;

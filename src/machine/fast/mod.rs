@@ -15,11 +15,15 @@ use std::sync::LazyLock;
 
 use crate::isa::{Code, Pc, RoutineId};
 use crate::machine::State;
+use crate::machine::limits::code_allowance;
 use crate::word::{Binary, Table, Ty, Unary, Words};
 
 /// A register's index. The registers are padded to all its values, so no access needs a check.
 type R = u16;
 const REGISTERS: usize = 1 << R::BITS;
+
+/// The bytes that its code may take under any limit, however low.
+const LEAST_ALLOWANCE: u64 = 4 << 20;
 
 /// How to run what is common. The slower two can be asked for with `WORDRAM_ENGINE`, to compare.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -160,6 +164,10 @@ impl<V: Clone + Default + 'static> FastCode<V> {
         if *ENGINE == Engine::Plain || code.registers.len() > REGISTERS || has_free_loop(code) {
             return None;
         }
+        let allowance = code_allowance(words.max_memory()).max(LEAST_ALLOWANCE);
+        let needed = code.instructions.len() * (size_of::<Slot>() + size_of::<u64>()) + REGISTERS * size_of::<V>();
+        #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+        let spare = allowance.checked_sub(needed as u64)?;
         let mut calls = Vec::new();
         let ops = (0..code.instructions.len()).map(|pc| lower::lower(code, pc, &mut calls));
         let mut slots: Vec<Slot> = ops.map(|op| Slot { op, steps: 0 }).collect();
@@ -173,7 +181,7 @@ impl<V: Clone + Default + 'static> FastCode<V> {
         }
         Some(FastCode {
             #[cfg(target_arch = "x86_64")]
-            native: (*ENGINE == Engine::Native).then(|| native::Native::new(code, words, &slots)).flatten(),
+            native: (*ENGINE == Engine::Native).then(|| native::Native::new(code, words, &slots, spare)).flatten(),
             entries: vec![0; slots.len()],
             slots,
             calls,

@@ -9,6 +9,7 @@ use std::cell::{Cell, RefCell};
 
 use dashu_int::{IBig, Sign, UBig};
 
+use super::memory::{division_scratch, product_scratch};
 use super::{Outcome, Table, Trap, Words, offset_within, wrap};
 use WideWord::{Large, Small};
 use linear::Digits;
@@ -124,6 +125,7 @@ impl Wide {
                 return Ok(Some(limbs[0]));
             }
             self.reserve(self.len)?;
+            limbs.reserve_exact(self.len - limbs.len());
             limbs.resize(self.len, u64::MAX);
         }
         if let Some(top) = limbs.get_mut(self.len - 1) {
@@ -134,7 +136,7 @@ impl Wide {
         }
         limbs.truncate(limbs.iter().rposition(|&limb| limb != 0).unwrap_or(0) + 1);
         // Only the limbs are counted, so a buffer must not keep much more room than they need.
-        limbs.shrink_to(2 * limbs.len() + 64);
+        limbs.shrink_to(limbs.len() + limbs.len() / 32 + 64);
         Ok((limbs.len() == 1 && limbs[0] >> 63 == 0).then(|| limbs[0]))
     }
 
@@ -212,6 +214,12 @@ impl Wide {
         }
     }
 
+    fn divided(&self, a: &WideWord, b: &WideWord, divide: fn(UBig, UBig) -> UBig) -> Outcome<WideWord> {
+        let [dividend, divisor] = [a, b].map(|word| self.length(word).div_ceil(64) as usize);
+        self.reserve(division_scratch(dividend, divisor))?;
+        self.of_limbs(divide(self.pattern(a)?, self.pattern(b)?).as_words())
+    }
+
     /// k, if the divisor is 2^k.
     fn divisor_exponent(&self, b: &WideWord) -> Outcome<Option<u64>> {
         let Digits { limbs, fill } = b.digits();
@@ -282,8 +290,7 @@ impl Words for Wide {
             return self.of_i128(i128::from(a as i64) * i128::from(b as i64));
         }
         self.special_product(a, b).or_else(|| self.special_product(b, a)).unwrap_or_else(|| {
-            // dashu-int's copies and scratch space.
-            self.reserve(4 * (a.len() + b.len()))?;
+            self.reserve(product_scratch(a.len(), b.len()))?;
             let (fits, a, b) = (a.len() + b.len() <= self.len, self.pattern(a)?, self.pattern(b)?);
             self.of_limbs(if fits { a * b } else { dashu_int::high::mul_low(&a, &b, self.len).0 }.as_words())
         })
@@ -293,7 +300,7 @@ impl Words for Wide {
         match (a.natural().zip(b.natural()), self.divisor_exponent(b)?) {
             (Some((a, b)), _) => Ok(Small(a / b)),
             (_, Some(count)) => self.shr(a, count),
-            _ => self.of_limbs(product::quotient(self.pattern(a)?, self.pattern(b)?).as_words()),
+            _ => self.divided(a, b, product::quotient),
         }
     }
 
@@ -301,7 +308,7 @@ impl Words for Wide {
         match (a.natural().zip(b.natural()), self.divisor_exponent(b)?) {
             (Some((a, b)), _) => Ok(Small(a % b)),
             (_, Some(_)) => self.and(a, &self.sub(b, &Small(1))?),
-            _ => self.of_limbs((self.pattern(a)? % self.pattern(b)?).as_words()),
+            _ => self.divided(a, b, |a, b| a % b),
         }
     }
 
@@ -348,7 +355,10 @@ impl Words for Wide {
             _ if count >= self.length(a) => Ok(Small(0)),
             (_, Some(a)) => Ok(Small(a >> count)),
             (Large(limbs), _) => shifted(limbs),
-            (Small(_), _) => shifted(self.pattern(a)?.as_words()),
+            (Small(_), _) => {
+                self.reserve(2 * self.len - count as usize / 64)?;
+                shifted(self.pattern(a)?.as_words())
+            }
         }
     }
 
@@ -419,6 +429,10 @@ impl Words for Wide {
             Small(limb) => (*limb as i64).into(),
             Large(limbs) => wrap(UBig::from_words(limbs).into(), self.bits, true),
         })
+    }
+
+    fn contents(&self, a: &WideWord) -> u64 {
+        if let Large(limbs) = a { size_of_val(&**limbs) as u64 } else { 0 }
     }
 
     fn hold(&self, bytes: u64) -> Outcome<()> {

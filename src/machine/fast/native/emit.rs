@@ -25,6 +25,8 @@ pub(super) type Context = super::Context<'static, u64>;
 
 /// A call saves each register with instructions of its own, so a larger routine is left to the driver.
 const MOST_LOCALS: usize = 64;
+/// The bytes of an instruction's labels, relocations and cold paths.
+const BOOKKEEPING: u64 = 400;
 
 macro_rules! x64 {
     ($emitter:expr; $($code:tt)*) => {
@@ -64,7 +66,9 @@ pub(super) struct Emitter<'a> {
     returns: Vec<(AssemblyOffset, Pc)>,
 }
 
-pub(super) fn program(code: &Code, slots: &[Slot], limbs: i32) -> Option<Emitted> {
+pub(super) fn program(code: &Code, slots: &[Slot], limbs: i32, max_bytes: u64) -> Option<Emitted> {
+    // While it is made, the code exists twice, and its buffers grow by doubling.
+    let most_code = max_bytes.checked_sub(BOOKKEEPING * slots.len() as u64)? / 4;
     let mut assembler = Assembler::new().ok()?;
     let mut label = || assembler.new_dynamic_label();
     let labels = slots.iter().map(|_| Labels { start: label(), slow: label(), give_up: label() }).collect();
@@ -72,7 +76,8 @@ pub(super) fn program(code: &Code, slots: &[Slot], limbs: i32) -> Option<Emitted
     let mut emitter =
         Emitter { assembler, code, labels, links: Vec::new(), limbs, slots, exposed, returns: Vec::new() };
     emitter.entry_and_exit();
-    let starts = (0..slots.len()).map(|pc| emitter.instruction(pc)).collect();
+    let starts = (0..slots.len()).map(|pc| Some(emitter.instruction(pc)).filter(|start| start.0 as u64 <= most_code));
+    let starts = starts.collect::<Option<_>>()?;
     (0..slots.len()).for_each(|pc| emitter.cold_paths(pc));
     emitter.assembler.commit().ok()?;
     Some(Emitted { buffer: emitter.assembler.finalize().ok()?, starts, returns: emitter.returns, links: emitter.links })

@@ -75,10 +75,11 @@ extern "sysv64" fn single_step(stepper: &mut SingleStep, pc: Pc) -> bool {
 }
 
 impl<V: Clone + Default + 'static> Native<V> {
-    /// `None` for other words, or where the system allows no new code.
-    pub fn new<W: Words<Word = V>>(code: &Code, words: &W, slots: &[Slot]) -> Option<Native<V>> {
+    /// `None` for other words, for code that would take more than `max_bytes`, or where the system
+    /// allows no new code.
+    pub fn new<W: Words<Word = V>>(code: &Code, words: &W, slots: &[Slot], max_bytes: u64) -> Option<Native<V>> {
         let limbs = 1 + [TypeId::of::<u64>(), TypeId::of::<u128>()].iter().position(|&id| id == TypeId::of::<V>())?;
-        let emit::Emitted { buffer, starts, returns, links } = emit::program(code, slots, limbs as i32)?;
+        let emit::Emitted { buffer, starts, returns, links } = emit::program(code, slots, limbs as i32, max_bytes)?;
         let calls = returns.into_iter().map(|(offset, pc)| (buffer.ptr(offset) as u64, pc)).collect();
         let tables =
             Table::ALL.into_iter().flat_map(|table| (0..TABLE_LEN as u64).map(move |k| words.table(table, k).ok()));
