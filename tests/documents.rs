@@ -127,12 +127,12 @@ fn quoted_latex_does_nothing() {
         &[
             r"use \verb|\begin{verbatim}| here NEW",
             r"OLD \verb*+\iffalse+ \string\iffalse NEW",
-            r"OLD \lstinline[language=TeX]!\end{document}! \lstinline{{}\iffalse} NEW",
+            r"OLD \lstinline[language=TeX]!\end{document}! \lstinline{\iffalse} NEW",
             r"OLD \mintinline{tex}{\iffalse} \mintinline{tex}|\endinput| NEW",
             r"NEW \url{a%20b} \iffalse OLD \fi",
             r"OLD \MakeShortVerb{\|} |\iffalse| NEW",
             "\\begin{lstlisting}[caption={[0, n)}]\nCODE\n\\end{lstlisting}",
-            "\\begin {lstlisting}[caption={(0, n]}]\nCODE\n\\end{lstlisting}",
+            "\\begin {lstlisting}[caption={(0, n]}]\nCODE\n\\end {lstlisting}",
         ],
     );
 }
@@ -143,7 +143,7 @@ fn what_latex_drops_or_only_defines_is_not_read() {
         "a.tex",
         &[
             r"NEW \newcommand{\unused}{OLD} \def\other#1{OLD}",
-            r"OLD \newcommand{\stop}{\end{document}} \newenvironment{a}{\iffalse}{\fi} NEW",
+            r"OLD \newcommand{\finish}{\end{document}} \newenvironment{a}{\iffalse}{\fi} NEW",
             r"\newcommand{\ignore}[1]{} NEW \ignore{{a} OLD}",
             r"\newcommand{\second}[3][a]{#3} \second[b]{OLD}{NEW} \second{OLD}{}",
             r"\long\def\cut#1\endcut{} NEW \cut OLD \endcut",

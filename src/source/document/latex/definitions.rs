@@ -216,6 +216,7 @@ impl<'a> Reader<'a> {
                 Meaning::Environment(Environment::Listing(listing)) => {
                     options = options.and(self.arguments(listing, &mut begin));
                     found = Some(listing);
+                    break;
                 }
                 Meaning::Environment(_) if may_hide => return Meaning::Environment(Environment::Doubtful),
                 hiding @ Meaning::Environment(_) => return hiding,

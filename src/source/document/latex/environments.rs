@@ -57,15 +57,15 @@ impl<'a> Reader<'a> {
 
     /// Takes the text up to `\end{name}` as it stands.
     fn body_of(&mut self, name: &str, start: Span, is_listing: bool) -> Tokens<'a> {
-        let end = format!("\\end{{{name}}}");
+        let braced = format!("{{{name}}}");
         let tokens = self.input.tokens();
         let rest = tokens.rest();
-        let spaced = || rest.find(&end.replacen('{', " {", 1));
-        let Some(length) = rest.find(&end).or_else(spaced) else {
+        let mut ends = rest.match_indices("\\end").map(|(at, _)| at);
+        let Some(length) = ends.find(|at| rest[at + 4..].trim_start_matches(' ').starts_with(&braced)) else {
             let body = tokens.raw(rest.len());
             if is_listing || rest.contains("\\begin") {
                 let warning = SourceError::new(start, "this environment never ends, so no listing after it is read");
-                self.document.warnings.push(warning.help(format!("end it with `{end}`")));
+                self.document.warnings.push(warning.help(format!("end it with `\\end{braced}`")));
             }
             return body;
         };
