@@ -21,6 +21,7 @@ mod cli;
 mod contract;
 mod cost;
 mod emit;
+mod inputs;
 mod isa;
 mod language;
 mod machine;

@@ -258,6 +258,6 @@ fn a_contract_that_could_not_be_judged_is_refused() {
 
 #[test]
 fn the_time_limit_holds_while_inputs_are_excluded() {
-    let ran = wordram("check bitcount -n 48 --exhaustive --requires 'x + 1 = 0' --timeout 0.1");
+    let ran = wordram("check bitcount -n 48 --exhaustive --requires 'x * x mod 4 = 3' --timeout 0.1");
     assert!(ran.code == 4 && ran.stdout.contains("undecided"), "{ran}");
 }

@@ -14,5 +14,6 @@ mod measure;
 mod mutations;
 mod reading;
 mod shipped;
+mod steering;
 mod transcripts;
 mod viewer;

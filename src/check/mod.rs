@@ -1,26 +1,17 @@
 //! Tests a contract on every input, or on inputs chosen to find faults.
 
-mod domain;
-mod sample;
 mod scan;
-mod shrink;
+mod search;
 
 use dashu_int::UBig;
 
-pub(crate) use domain::Domain;
-pub(crate) use sample::{Random, Sampler, Shard};
-pub(crate) use scan::work_per_step;
+pub(crate) use crate::inputs::Domain;
+pub(crate) use search::{Plan, Progress, check};
 
-use crate::contract::{Contract, Counterexample, Finding, Judge, Obstacle};
+use crate::contract::{Contract, Counterexample, Judge, Obstacle};
 use crate::isa::{Action, Code};
-use crate::machine::{Limit, Limits, Options};
+use crate::machine::{Limit, Options};
 use crate::word::{Radix, Value};
-use scan::{Inputs, Scan};
-
-/// With more input bits than this, inputs are sampled.
-const MOST_EXHAUSTED_BITS: u64 = 20;
-/// With more input bits than this, trying them all would never end.
-pub(crate) const MOST_COUNTABLE_BITS: u64 = 48;
 
 /// How far a contract was found to hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -153,64 +144,4 @@ impl Check {
         };
         format!("{} {place}{input}; {}", obstacle.limit, obstacle.limit.remedy())
     }
-}
-
-/// Which inputs to try.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Plan {
-    pub input_bits: Option<u64>,
-    pub exhaustive: bool,
-    pub samples: Option<u64>,
-    pub seed: u64,
-    pub shard: Shard,
-}
-
-/// Is told how many of how many inputs are done.
-pub(crate) type Progress<'a> = &'a (dyn Fn(u64, u64) + Sync);
-
-/// The outcome is the same for any number of threads, unless the time limit ends it.
-pub(crate) fn check(code: &Code, contract: &Contract, options: Options, plan: Plan, progress: Progress) -> Check {
-    let (domain, mut check) = match Check::begin(code, contract, options, plan.input_bits) {
-        Ok(begun) => begun,
-        Err(finished) => return *finished,
-    };
-    if let Some(reason) = domain.too_large(plan.exhaustive, options.limits) {
-        return Check { verdict: Verdict::Undecided, reason: Some(reason), ..check };
-    }
-    check.is_complete = plan.exhaustive || domain.bits() <= MOST_EXHAUSTED_BITS;
-    let sampler = Sampler::new(&domain, code, plan.seed);
-    let inputs = match check.is_complete {
-        true => Inputs::All { domain: &domain, shard: plan.shard },
-        false => Inputs::Samples { sampler: &sampler, count: plan.samples, shard: plan.shard },
-    };
-    let scan = Scan { code, contract, options, inputs, progress, passes_over_limits: false };
-    let (mut allowed, mut ending) = scan.run();
-
-    // One input that never ends must not hide another that breaks the contract.
-    if let Some(Finding::Undecided(obstacle)) = &ending {
-        check.reason = Some(check.describe(obstacle));
-        if matches!(obstacle.limit, Limit::Steps | Limit::Depth) && !options.is_overdue() {
-            let affordable = scan::DEFAULT_WORK / 4 / work_per_step(code.bits) / inputs.len(code.bits).max(1);
-            let limits = Limits { max_steps: options.limits.max_steps.min(affordable), ..options.limits };
-            let (all_allowed, failure) =
-                Scan { options: Options { limits, ..options }, passes_over_limits: true, ..scan }.run();
-            allowed = all_allowed;
-            ending = failure.or(ending);
-        }
-    }
-    check.inputs = allowed.into();
-    check.verdict = match ending {
-        Some(Finding::Broken(found)) => {
-            // Only a full scan that met no limit has seen every smaller input.
-            let is_least = check.reason.take().is_none() && check.is_complete;
-            check.counterexample =
-                Some(if is_least { *found } else { shrink::shrink(code, contract, options, *found) });
-            Verdict::Failed
-        }
-        Some(_) => Verdict::Undecided,
-        None if allowed == 0 => Verdict::Vacuous,
-        None if check.is_complete => Verdict::Exhausted,
-        None => Verdict::Sampled,
-    };
-    check
 }

@@ -8,8 +8,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::options::{Common, LENGTHS, PROGRAM, Requires};
 use super::{Failure, Status, Terminal, parse};
-use crate::check::{self, Plan, Shard, Verdict};
+use crate::check::{self, Plan, Verdict};
 use crate::contract::Contract;
+use crate::inputs::Shard;
 use crate::program::{Compiled, Error, Judging};
 use crate::report::check::{Request, json, shell_word, text};
 use crate::report::json_line;
@@ -32,7 +33,7 @@ struct Claims {
     common: Common,
 }
 
-/// Test the contracts: on every input if there are at most 2^20, else on samples
+/// Test the contracts: on every input if at most 2^20 are allowed, else on samples
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -85,10 +86,14 @@ fn progress_bar(compiled: &Compiled, contract: &Contract, template: &str) -> Pro
 impl Check {
     pub fn execute(self, terminal: &mut Terminal) -> Result<Status, Failure> {
         let Check { claims, samples, seed, exhaustive, shard, threads } = self;
-        let plan = Plan { input_bits: claims.input_bits, exhaustive, samples, seed, shard: shard.unwrap_or_default() };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
-        let pool =
-            pool.map_err(|error| Failure::usage(format!("cannot start the threads: {error}; lower `--threads`")))?;
+        let plan = Plan {
+            input_bits: claims.input_bits,
+            exhaustive,
+            samples,
+            seed,
+            shard: shard.unwrap_or_default(),
+            threads,
+        };
         claims.judge(terminal, plan.shard, false, &mut |compiled, contract, start| {
             let bar = progress_bar(compiled, contract, "{msg} {wide_bar} {percent}% ({eta} left)");
             let progress = |done: u64, total: u64| {
@@ -97,8 +102,7 @@ impl Check {
                     state.set_pos(done.max(state.pos()));
                 })
             };
-            let check =
-                pool.install(|| check::check(&compiled.code, contract, compiled.options_since(start), plan, &progress));
+            let check = check::check(&compiled.code, contract, compiled.options_since(start), plan, &progress);
             bar.finish_and_clear();
             check
         })

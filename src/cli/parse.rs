@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::check::Shard;
+use crate::inputs::Shard;
 use crate::word::{parse_number, parse_word_length};
 
 /// The most word lengths or values in one list.

@@ -1,16 +1,23 @@
 //! Runs a routine on one input and holds it to its contract.
 
 use dashu_int::IBig;
-use dashu_int::ops::UnsignedAbs;
 
+use super::concrete::Concrete;
+use super::margin::Spent;
 use super::quick::{Column, Runs};
+use super::runner::{Runner, work_per_start, work_per_step};
 use super::term::{Quantity, Term};
-use super::{Clause, Contract, Eval, Integers, Measure, Trouble, evaluate, on_integers};
+use super::{Clause, Contract, Range, Trouble};
 use crate::cost::Counts;
-use crate::isa::{Code, RoutineId};
-use crate::machine::{Limit, Machine, Options, Outcome, Silent, machine};
+use crate::isa::Code;
+use crate::machine::{Limit, Options, Outcome, Stop};
 use crate::source::Diagnostic;
-use crate::word::{Binary, Ty, Value, bit_length, wrap};
+use crate::word::{Binary, Ty, Value};
+
+/// The work after which a run is first held to the bounds on its steps and its cost.
+const FIRST_LOOK: u64 = 1 << 20;
+/// Each later look comes after this many times the steps.
+const LOOK_RATIO: u64 = 16;
 
 /// An input that breaks a contract.
 #[derive(Clone, Debug)]
@@ -18,7 +25,7 @@ use crate::word::{Binary, Ty, Value, bit_length, wrap};
 pub struct Counterexample {
     /// The input.
     pub arguments: Vec<Value>,
-    /// The result, unless a fault came first.
+    /// The result, unless a fault came first or the run was cut off.
     pub result: Option<Value>,
     /// The steps taken.
     pub steps: u64,
@@ -29,6 +36,15 @@ pub struct Counterexample {
     /// Why the clause has no value, if that is what is wrong with it.
     pub(crate) undefined: Option<String>,
     pub(crate) fault: Option<Diagnostic>,
+    /// Whether the run was stopped, since nothing that followed could have made the clause true.
+    pub(crate) is_cut_off: bool,
+}
+
+impl Counterexample {
+    pub(super) fn new(arguments: Vec<Value>, steps: u64, clause: String) -> Counterexample {
+        let (result, sides, undefined, fault) = Default::default();
+        Counterexample { arguments, result, steps, clause, sides, undefined, fault, is_cut_off: false }
+    }
 }
 
 /// A limit that kept an input from being judged.
@@ -45,60 +61,59 @@ pub(crate) enum Finding {
     Excluded,
     Held {
         cost: u128,
+        /// How far from false the term is that was aimed at.
+        margin: Option<IBig>,
     },
     Broken(Box<Counterexample>),
     Undecided(Box<Obstacle>),
 }
 
+impl Finding {
+    pub fn limit(&self) -> Option<Limit> {
+        match self {
+            Finding::Undecided(obstacle) => Some(obstacle.limit),
+            _ => None,
+        }
+    }
+}
+
 pub(crate) struct Judge<'a> {
     code: &'a Code,
-    options: Options<'a>,
     contract: &'a Contract,
     ensures: &'a [Clause],
-    machine: Box<dyn Machine + 'a>,
-    references: References<'a>,
+    runner: Runner<'a>,
+    /// The inputs that it has looked at.
+    trials: u64,
+    work_per_start: u64,
 }
 
-/// Runs the functions that clauses call.
-struct References<'a> {
-    machine: Option<Box<dyn Machine + 'a>>,
-    /// The steps of every run so far, the routine's own included.
-    steps: u64,
-}
-
-/// One run, in unbounded integers.
-struct Concrete<'a, 'm> {
-    code: &'a Code,
-    arguments: &'a [Value],
-    run: Option<(&'a Outcome, &'a Counts)>,
-    references: &'a mut References<'m>,
-}
-
-/// The value of a term that names nothing about a run and calls no function.
-pub(super) fn constant(term: &Term, code: &Code) -> Option<IBig> {
-    if term.any(&|term| matches!(term, Term::Quantity(_) | Term::Call(..))) {
-        return None;
-    }
-    let references = &mut References { machine: None, steps: 0 };
-    evaluate(term, code, &mut Concrete { code, arguments: &[], run: None, references }).ok()
+fn is_effort(quantity: Quantity) -> bool {
+    matches!(quantity, Quantity::Steps | Quantity::Cost | Quantity::Count(_))
 }
 
 impl<'a> Judge<'a> {
     pub fn new(code: &'a Code, contract: &'a Contract, options: Options<'a>) -> Judge<'a> {
         let detailed = contract.needs(|quantity| matches!(quantity, Quantity::Count(_)));
-        let references = References { machine: Some(machine(code, Options { detailed: false, ..options })), steps: 0 };
-        let machine = machine(code, Options { detailed, ..options });
-        Judge { code, options, contract, ensures: &contract.ensures, machine, references }
+        let patience =
+            if contract.needs(is_effort) { (FIRST_LOOK / work_per_step(code.bits)).max(4096) } else { u64::MAX };
+        let runner = Runner::new(code, Options { detailed, ..options }, patience);
+        let work_per_start = work_per_start(code, contract.routine);
+        Judge { code, contract, ensures: &contract.ensures, runner, trials: 0, work_per_start }
     }
 
     /// A judge that looks at `requires` and faults only.
     pub fn ignoring_ensures(self) -> Judge<'a> {
-        Judge { ensures: &[], ..self }
+        let runner = Runner::new(self.code, Options { detailed: false, ..self.runner.options }, u64::MAX);
+        Judge { ensures: &[], runner, ..self }
     }
 
-    /// The steps of all its runs so far.
-    pub fn steps_taken(&self) -> u64 {
-        self.references.steps
+    /// About the nanoseconds that it has worked, the same every time.
+    pub fn work(&self) -> u64 {
+        // Making an input and evaluating the clauses is worth some hundred steps.
+        let steps = self.runner.steps.saturating_add(100 * self.trials);
+        steps
+            .saturating_mul(work_per_step(self.code.bits))
+            .saturating_add(self.trials.saturating_mul(self.work_per_start))
     }
 
     /// The first `requires` on the word length alone that is false.
@@ -113,15 +128,18 @@ impl<'a> Judge<'a> {
     }
 
     fn is_false(&mut self, clause: &Clause, arguments: &[Value]) -> bool {
-        let mut concrete = Concrete { code: self.code, arguments, run: None, references: &mut self.references };
-        evaluate(&clause.term, self.code, &mut concrete).is_ok_and(|truth| truth.is_zero())
+        self.concrete(arguments, None).holds(clause).is_ok_and(|holds| !holds)
+    }
+
+    fn concrete<'b>(&'b mut self, arguments: &'b [Value], run: Option<(&'b Outcome, &'b Counts)>) -> Concrete<'b, 'a> {
+        Concrete { code: self.code, arguments, run, runner: Some(&mut self.runner) }
     }
 
     /// How many of the inputs meet `requires`, if the quick path can tell that the contract holds for
     /// them all. Each column holds one argument's bit patterns.
     pub fn screen(&mut self, mut patterns: Vec<Column>) -> Option<u64> {
         let (code, routine) = (self.code, self.contract.routine);
-        let types = code.scalar_parameters(routine).filter(|_| !self.options.is_overdue())?;
+        let types = code.scalar_parameters(routine).filter(|_| !self.runner.options.is_overdue())?;
         let numbers = |patterns: &[Column]| {
             let number = |(column, (_, ty)): (&Column, &(&str, Ty))| {
                 let spare = if ty.is_signed() { 64_u64.saturating_sub(ty.width(code.bits)) } else { 0 };
@@ -139,6 +157,7 @@ impl<'a> Judge<'a> {
             };
             Runs { code, len: arguments.first()?.len(), column: &column }.evaluate(&clause.term)
         };
+        let trials = patterns.first()?.len() as u64;
         for clause in &self.contract.requires {
             let allowed = truths(clause, &numbers(&patterns), None)?;
             for column in &mut patterns {
@@ -147,173 +166,100 @@ impl<'a> Judge<'a> {
             }
         }
         if patterns.first()?.is_empty() {
+            self.trials += trials;
             return Some(0);
         }
-        let (run, arguments) = (self.machine.run_many(routine, &patterns)?, numbers(&patterns));
+        let (run, arguments) =
+            (self.runner.machine(self.runner.patience).run_many(routine, &patterns)?, numbers(&patterns));
         let holds = |clause| truths(clause, &arguments, Some(&run)).is_some_and(|truths| !truths.contains(&0));
-        self.ensures.iter().all(holds).then_some(run[0].len() as u64)
+        if !self.ensures.iter().all(holds) {
+            return None;
+        }
+        self.trials += trials;
+        self.runner.steps += run[1].iter().sum::<i64>() as u64;
+        Some(run[0].len() as u64)
     }
 
     pub fn judge(&mut self, arguments: &[Value]) -> Finding {
-        let mut concrete = Concrete { code: self.code, arguments, run: None, references: &mut self.references };
-        for clause in &self.contract.requires {
+        self.judge_aiming(arguments, None)
+    }
+
+    /// Also tells how near `aim`, a part of an `ensures`, came to being false.
+    pub fn judge_aiming(&mut self, arguments: &[Value], aim: Option<&Term>) -> Finding {
+        self.trials += 1;
+        let (contract, ensures, options) = (self.contract, self.ensures, self.runner.options);
+        let mut concrete = self.concrete(arguments, None);
+        for clause in &contract.requires {
             match concrete.holds(clause) {
                 Ok(true) => {}
                 // The machine watches the clock, but an input that is excluded never reaches it.
-                Ok(false) if self.options.is_overdue() => {
+                Ok(false) if options.is_overdue() => {
                     return concrete.finding(clause, Some(Trouble::Limit(Limit::Time)));
                 }
                 Ok(false) => return Finding::Excluded,
                 Err(trouble) => return concrete.finding(clause, Some(trouble)),
             }
         }
-
-        let outcome = match self.machine.run(self.contract.routine, arguments, &mut Silent) {
-            Ok(outcome) => outcome,
-            Err(stop) => {
-                self.references.steps += stop.steps;
-                let arguments = arguments.to_vec();
-                return match stop.limit() {
-                    Some(limit) => Finding::Undecided(Box::new(Obstacle {
-                        limit,
-                        arguments,
-                        line: Some(self.code.source.line_of(stop.span)),
-                    })),
-                    None => {
-                        let (steps, clause, fault) =
-                            (stop.steps, stop.reason.to_string(), Some(stop.diagnostic(self.code)));
-                        Finding::Broken(Box::new(Counterexample {
-                            arguments,
-                            result: None,
-                            steps,
-                            clause,
-                            sides: None,
-                            undefined: None,
-                            fault,
-                        }))
-                    }
-                };
-            }
+        let (outcome, counts) = match self.run(arguments) {
+            Ok(run) => run,
+            Err(finding) => return finding,
         };
-        self.references.steps += outcome.steps;
-        let counts = self.machine.counts();
-        let mut concrete =
-            Concrete { code: self.code, arguments, run: Some((&outcome, counts)), references: &mut self.references };
-        for clause in self.ensures {
+        let mut concrete = self.concrete(arguments, Some((&outcome, &counts)));
+        for clause in ensures {
             match concrete.holds(clause) {
                 Ok(true) => {}
                 otherwise => return concrete.finding(clause, otherwise.err()),
             }
         }
-        Finding::Held { cost: outcome.cost }
-    }
-}
-
-impl Concrete<'_, '_> {
-    fn holds(&mut self, clause: &Clause) -> Eval<bool> {
-        Ok(!evaluate(&clause.term, self.code, self)?.is_zero())
+        Finding::Held { cost: outcome.cost, margin: aim.and_then(|aim| concrete.margin(aim, false).ok()) }
     }
 
-    /// What to report of a clause that is false, or that has no value because of `trouble`.
-    #[cold]
-    fn finding(&mut self, clause: &Clause, trouble: Option<Trouble>) -> Finding {
-        let arguments = self.arguments.to_vec();
-        let undefined = match trouble {
-            Some(Trouble::Limit(limit)) => {
-                return Finding::Undecided(Box::new(Obstacle { limit, arguments, line: None }));
+    /// Runs the routine with ever more patience, until it ends or has broken a bound for good.
+    fn run(&mut self, arguments: &[Value]) -> Result<(Outcome, Counts), Finding> {
+        let (mut patience, max_steps) = (self.runner.patience, self.runner.options.limits.max_steps);
+        loop {
+            let stop = match self.runner.attempt(self.contract.routine, arguments, patience) {
+                Ok(outcome) => return Ok((outcome, *self.runner.machine(patience).counts())),
+                Err(stop) => stop,
+            };
+            let goes_on = stop.limit() == Some(Limit::Steps) && patience < max_steps;
+            if matches!(stop.limit(), Some(Limit::Steps | Limit::Depth))
+                && let Some(clause) = self.lost_clause(arguments, &stop, patience, goes_on)
+            {
+                let found = Counterexample::new(arguments.to_vec(), stop.steps, clause.text());
+                return Err(Finding::Broken(Box::new(Counterexample { is_cut_off: true, ..found })));
             }
-            Some(Trouble::Undefined(why)) => Some(why),
-            Some(Trouble::Undetermined) | None => None,
-        };
-        let (result, steps) = self.run.map_or((None, 0), |(outcome, _)| (outcome.result.clone(), outcome.steps));
-        let sides = self.sides(&clause.term).ok().flatten();
-        Finding::Broken(Box::new(Counterexample {
-            arguments,
-            result,
-            steps,
-            clause: clause.text(),
-            sides,
-            undefined,
-            fault: None,
-        }))
-    }
-
-    /// The two sides of the comparison that makes a false term false.
-    fn sides(&mut self, mut term: &Term) -> Eval<Option<(Binary, [IBig; 2])>> {
-        while let Term::ShortCircuit { deciding, operands } = term {
-            let first_decides = !deciding && evaluate(&operands[0], self.code, self)?.is_zero();
-            term = &operands[usize::from(!first_decides)];
+            if !goes_on {
+                return Err(self.stopped(arguments, &stop));
+            }
+            patience = patience.saturating_mul(LOOK_RATIO).min(max_steps);
         }
-        Ok(match term {
-            Term::Binary(op, operands) if op.is_comparison() => {
-                Some((*op, [evaluate(&operands[0], self.code, self)?, evaluate(&operands[1], self.code, self)?]))
-            }
-            _ => None,
-        })
-    }
-}
-
-impl Integers for Concrete<'_, '_> {
-    type Int = IBig;
-
-    fn int(&self, number: IBig) -> IBig {
-        number
     }
 
-    fn apply(&self, op: Binary, a: &IBig, b: &IBig) -> Eval<IBig> {
-        Ok(on_integers(op, a, b))
+    /// An `ensures` that the stopped run can no longer meet. A run that could go on must have lost it
+    /// by half way: one that is only a little late is worth its result and its exact count.
+    #[cold]
+    fn lost_clause(&mut self, arguments: &[Value], stop: &Stop, patience: u64, goes_on: bool) -> Option<&'a Clause> {
+        let (machine, part) = (self.runner.machine(patience), if goes_on { 2 } else { 1 });
+        let mut counts = Counts::default();
+        machine.counts().iter().for_each(|(class, steps)| counts.add(class, steps / part));
+        let (code, cost) = (self.code, machine.cost() / u128::from(part));
+        let ty = code[self.contract.routine].result.map(|result| code[result].ty);
+        let result = ty.map(|ty| Range::of_width(ty.width(code.bits), ty.is_signed()));
+        let spent = Spent { steps: stop.steps / part, cost, counts, result };
+        let mut bounds = self.ensures.iter().filter(|clause| clause.mentions(is_effort));
+        let lost = bounds.find(|clause| self.concrete(arguments, None).rules_out(&clause.term, true, &spent))?;
+        self.runner.gets_started(patience).then_some(lost)
     }
 
-    fn shift(&self, a: &IBig, up: i64) -> Eval<IBig> {
-        Ok(if up >= 0 { a << up as usize } else { a >> up.unsigned_abs() as usize })
-    }
-
-    fn wrap(&self, a: &IBig, width: u64, signed: bool) -> Eval<IBig> {
-        Ok(wrap(a.clone(), width, signed))
-    }
-
-    fn measure(&self, measure: Measure, a: &IBig) -> Eval<IBig> {
-        Ok(match measure {
-            Measure::Ones => a.unsigned_abs().count_ones().into(),
-            Measure::Length => bit_length(a).into(),
-            Measure::TrailingZeros { of_zero } => a.trailing_zeros().map_or(of_zero, |zeros| zeros as u64).into(),
-        })
-    }
-
-    fn length_bound(&self, a: &IBig) -> u64 {
-        bit_length(a)
-    }
-
-    fn exact(&self, a: &IBig) -> Eval<IBig> {
-        Ok(a.clone())
-    }
-
-    fn quantity(&self, quantity: Quantity) -> Eval<IBig> {
-        let value = match (quantity, self.run) {
-            (Quantity::Argument(position), _) => self.arguments.get(position).map(Value::number),
-            (Quantity::Result, Some((outcome, _))) => outcome.result.as_ref().map(Value::number),
-            (Quantity::Steps, Some((outcome, _))) => Some(outcome.steps.into()),
-            (Quantity::Cost, Some((outcome, _))) => Some(outcome.cost.into()),
-            (Quantity::Count(class), Some((_, counts))) => Some(counts.get(class).into()),
-            (_, None) => None,
-        };
-        value.ok_or_else(|| Trouble::Undefined("the routine halts without a result".into()))
-    }
-
-    fn call(&mut self, routine: RoutineId, arguments: Vec<IBig>) -> Eval<IBig> {
-        let (code, name) = (self.code, &self.code[routine].name);
-        let types = code.scalar_parameters(routine).unwrap_or_default();
-        let arguments: Vec<Value> =
-            arguments.into_iter().zip(types).map(|(number, (_, ty))| Value::new(number, ty, code.bits)).collect();
-        let machine = self.references.machine.as_mut().ok_or(Trouble::Undetermined)?;
-        let ending = machine.run(routine, &arguments, &mut Silent);
-        self.references.steps += ending.as_ref().map_or_else(|stop| stop.steps, |outcome| outcome.steps);
-        let outcome = ending.map_err(|stop| {
-            stop.limit().map_or_else(|| Trouble::Undefined(format!("`{name}` faults: {}", stop.reason)), Trouble::Limit)
-        })?;
-        outcome
-            .result
-            .map(|result| result.number())
-            .ok_or_else(|| Trouble::Undefined(format!("`{name}` halts without a result")))
+    #[cold]
+    fn stopped(&self, arguments: &[Value], stop: &Stop) -> Finding {
+        let arguments = arguments.to_vec();
+        if let Some(limit) = stop.limit() {
+            let line = Some(self.code.source.line_of(stop.span));
+            return Finding::Undecided(Box::new(Obstacle { limit, arguments, line }));
+        }
+        let found = Counterexample::new(arguments, stop.steps, stop.reason.to_string());
+        Finding::Broken(Box::new(Counterexample { fault: Some(stop.diagnostic(self.code)), ..found }))
     }
 }

@@ -1,22 +1,28 @@
 //! Contracts: clauses over unbounded integers, and what they say about one run.
 
+mod concrete;
 mod evaluate;
 mod judge;
+mod margin;
 mod quick;
+mod range;
 mod resolve;
+mod runner;
 mod term;
 
 use std::sync::Arc;
 
+pub(crate) use concrete::constant;
 pub(crate) use evaluate::{Eval, Integers, Measure, Trouble, evaluate, on_integers};
 pub use judge::Counterexample;
 pub(crate) use judge::{Finding, Judge, Obstacle};
-pub(crate) use term::Quantity;
+pub(crate) use range::{Range, range};
+pub(crate) use runner::work_per_step;
+pub(crate) use term::{Function, Quantity, Term};
 
 use crate::isa::{Claim, ClaimKind, Code, RoutineId};
 use crate::language::pascal::syntax::{glance, parse_expression};
 use crate::source::{Diagnostic, Source, SourceError, Span};
-use term::Term;
 
 /// A clause as it is written, in a listing or on the command line.
 #[derive(Clone, Debug)]
@@ -77,12 +83,12 @@ impl Clause {
     }
 
     pub fn mentions(&self, wanted: impl Fn(Quantity) -> bool) -> bool {
-        self.term.any(&|term| matches!(term, Term::Quantity(quantity) if wanted(*quantity)))
+        self.term.mentions(wanted)
     }
 
     /// Whether it is false whatever the input, in code that it does not need to run.
     pub fn is_false_without_running(&self, code: &Code) -> bool {
-        judge::constant(&self.term, code).is_some_and(|truth| truth.is_zero())
+        constant(&self.term, code).is_some_and(|truth| truth.is_zero())
     }
 
     /// A message that points at the clause.

@@ -2,7 +2,7 @@
 //! a term without a value, they are all left to [`super::evaluate`].
 
 use super::term::{Function, Quantity, Term};
-use super::{Measure, judge};
+use super::{Measure, constant};
 use crate::isa::Code;
 use crate::source::descend;
 use crate::word::Binary;
@@ -52,8 +52,8 @@ impl Runs<'_> {
         match *term {
             Term::Number(ref number) => Some(vec![number.try_into().ok()?; self.len]),
             Term::Quantity(quantity) => (self.column)(quantity).cloned(),
-            Term::Unary(function, ref a) if let Some(number) = judge::constant(a, self.code) => {
-                let number = judge::constant(&Term::unary(function, Term::Number(number)), self.code)?;
+            Term::Unary(function, ref a) if let Some(number) = constant(a, self.code) => {
+                let number = constant(&Term::unary(function, Term::Number(number)), self.code)?;
                 self.evaluate(&Term::Number(number))
             }
             Term::Unary(function, ref a) => unary(function, operand(a)?),
@@ -161,7 +161,7 @@ mod tests {
             let column = |quantity| Some(if quantity == Quantity::Steps { &steps } else { &cost });
             if let Some(&[quick]) = (Runs { code: &code, len: 1, column: &column }).evaluate(&term).as_deref() {
                 let (term, code) = side(&format!("({x})"), &format!("({y})"));
-                prop_assert_eq!(judge::constant(&term, &code), Some(quick.into()));
+                prop_assert_eq!(constant(&term, &code), Some(quick.into()));
             }
         }
     }

@@ -63,15 +63,47 @@ impl Term {
         Term::Binary(op, Box::new([a, b]))
     }
 
-    pub(super) fn any(&self, wanted: &dyn Fn(&Term) -> bool) -> bool {
-        let children: &[Term] = match self {
+    pub(crate) fn children(&self) -> &[Term] {
+        match self {
             Term::Number(_) | Term::Quantity(_) => &[],
             Term::Unary(_, operand) => std::slice::from_ref(operand),
             Term::Binary(_, operands) | Term::ShortCircuit { operands, .. } | Term::Extreme { operands, .. } => {
                 &operands[..]
             }
             Term::Element(_, operands) | Term::Call(_, operands) => operands,
+        }
+    }
+
+    pub(super) fn any(&self, wanted: &dyn Fn(&Term) -> bool) -> bool {
+        wanted(self) || descend(|| self.children().iter().any(|child| child.any(wanted)))
+    }
+
+    pub(crate) fn mentions(&self, wanted: impl Fn(Quantity) -> bool) -> bool {
+        self.any(&|term| matches!(term, Term::Quantity(quantity) if wanted(*quantity)))
+    }
+
+    /// The condition of which this term is the `not`.
+    pub(crate) fn negation(&self) -> Option<&Term> {
+        let Term::Binary(Binary::Xor, operands) = self else { return None };
+        let is_condition = |term: &Term| match term {
+            Term::Binary(op, _) if op.is_comparison() => true,
+            _ => matches!(term, Term::ShortCircuit { .. }) || descend(|| term.negation().is_some()),
         };
-        wanted(self) || descend(|| children.iter().any(|child| child.any(wanted)))
+        match &**operands {
+            [Term::Number(one), condition] if one.is_one() && is_condition(condition) => Some(condition),
+            _ => None,
+        }
+    }
+
+    /// The terms that it joins by `and`, in order.
+    pub(crate) fn conjuncts(&self) -> Vec<&Term> {
+        let (mut conjuncts, mut pending) = (Vec::new(), vec![self]);
+        while let Some(term) = pending.pop() {
+            match term {
+                Term::ShortCircuit { deciding: false, operands } => pending.extend(operands.iter().rev()),
+                _ => conjuncts.push(term),
+            }
+        }
+        conjuncts
     }
 }

@@ -9,8 +9,9 @@ use serde_json::{Map, Value as Json, json};
 
 use super::run::decimal_and_hex;
 use super::{counted, grouped, table};
-use crate::check::{Census, Check, Shard, Verdict};
+use crate::check::{Census, Check, Verdict};
 use crate::contract::Counterexample;
+use crate::inputs::Shard;
 use crate::word::{Radix, Ty, Value, bit_length};
 
 /// What the user asked for, which a verdict must repeat to say what it covers.
@@ -59,6 +60,9 @@ pub(crate) fn json(checks: &[Check], request: &Request) -> Json {
             "counterexample": counterexample,
             "reason": check.reason,
         });
+        if check.counterexample.as_ref().is_some_and(|found| found.is_cut_off) {
+            entry["counterexample"]["cut_off"] = true.into();
+        }
         if request.shard.count > 1 {
             entry["shard"] = format!("{}/{}", request.shard.index + 1, request.shard.count).into();
         }
@@ -144,6 +148,11 @@ fn counterexample(out: &mut dyn Write, check: &Check, found: &Counterexample, re
             rows.extend(
                 found.result.as_ref().map(|result| ("result", format!("{}, in {steps}", decimal_and_hex(result)))),
             );
+            rows.extend(
+                found
+                    .is_cut_off
+                    .then(|| ("result", format!("none: cut off after {steps}, too late to meet the clause"))),
+            );
             rows.push(("clause", found.clause.clone()));
         }
     }
@@ -164,10 +173,11 @@ fn counterexample(out: &mut dyn Write, check: &Check, found: &Counterexample, re
             "the input is too long to type; `--json` gives each argument whole, to put in a FILE".into(),
         ));
     }
+    let limit = if found.is_cut_off { format!(" --max-steps {}", found.steps) } else { String::new() };
     rows.push((
         "trace",
         format!(
-            "wordram trace {}{arguments} -n {} --entry {}{}",
+            "wordram trace {}{arguments} -n {} --entry {}{}{limit}",
             request.program,
             check.n,
             shell_word(&check.entry),

@@ -3,9 +3,8 @@
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
 
-use super::work_per_step;
-use crate::contract::{Contract, Counterexample, Finding, Judge};
-use crate::isa::Code;
+use super::{Random, Space};
+use crate::contract::{Counterexample, Finding, Judge, work_per_step};
 use crate::machine::{Limits, Options};
 use crate::word::Value;
 
@@ -17,17 +16,19 @@ struct Shrinker<'a> {
     judge: Judge<'a>,
     best: Counterexample,
     patterns: Vec<UBig>,
-    n: u64,
-    trials: u64,
+    space: &'a Space<'a>,
+    /// The work of the candidates that never reached the judge.
+    idle_work: u64,
 }
 
-pub(super) fn shrink(code: &Code, contract: &Contract, options: Options, found: Counterexample) -> Counterexample {
+pub(crate) fn shrink(space: &Space, options: Options, found: Counterexample) -> Counterexample {
+    let (code, contract) = (space.code, space.contract);
     // A smaller input that runs far longer is probably one that never ends.
     let patience = found.steps.saturating_mul(4).max(BUDGET / 100 / work_per_step(code.bits));
     let limits = Limits { max_steps: options.limits.max_steps.min(patience), ..options.limits };
     let judge = Judge::new(code, contract, Options { limits, ..options });
     let patterns = found.arguments.iter().map(Value::pattern).collect();
-    let mut shrinker = Shrinker { judge, best: found, patterns, n: code.bits, trials: 0 };
+    let mut shrinker = Shrinker { judge, best: found, patterns, space, idle_work: 0 };
     let arity = shrinker.patterns.len();
     // Arguments that must stay equal or close can only shrink together.
     let groups: Vec<_> =
@@ -48,9 +49,7 @@ fn halvings(from: usize) -> impl Iterator<Item = usize> {
 
 impl Shrinker<'_> {
     fn has_budget(&self) -> bool {
-        // Making a candidate and evaluating the clauses is worth some hundred steps.
-        let steps = self.judge.steps_taken().saturating_add(100 * self.trials);
-        steps.saturating_mul(work_per_step(self.n)) < BUDGET
+        self.judge.work().saturating_add(self.idle_work) < BUDGET
     }
 
     /// Changes each argument of the group, and keeps the outcome if it is smaller and still fails.
@@ -58,14 +57,18 @@ impl Shrinker<'_> {
         if !self.has_budget() {
             return false;
         }
-        self.trials += 1;
         let mut patterns = self.patterns.clone();
         patterns[group.clone()].iter_mut().for_each(|pattern| *pattern = change(pattern).min(pattern.clone()));
-        if patterns == self.patterns {
+        if patterns != self.patterns && self.space.is_relational() {
+            // An argument that an equation ties to this one has to follow it.
+            self.space.steer(&mut patterns, group.start, false, &mut Random::new(0, 0));
+            self.idle_work += 5000 * work_per_step(self.space.code.bits);
+        }
+        if patterns >= self.patterns {
+            self.idle_work += 100 * work_per_step(self.space.code.bits);
             return false;
         }
-        let like = |(pattern, old): (&UBig, &Value)| Value::new(pattern.clone(), old.ty(), self.n);
-        let arguments: Vec<Value> = patterns.iter().zip(&self.best.arguments).map(like).collect();
+        let arguments = self.space.domain.input(patterns.iter().cloned());
         let Finding::Broken(found) = self.judge.judge(&arguments) else { return false };
         (self.best, self.patterns) = (*found, patterns);
         true

@@ -1,81 +1,14 @@
 //! Inputs chosen to find faults. Uniform words nearly all have about n/2 ones and n bits, so they
 //! are only one kind among many.
 
-use dashu_int::ops::{BitTest, UnsignedAbs};
+use dashu_int::ops::BitTest;
 use dashu_int::{IBig, UBig};
-use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::{Rng, SeedableRng};
 
-use super::Domain;
+use super::set::cut;
+use super::{Random, Space};
+use crate::contract::{Contract, Term, constant};
 use crate::isa::Code;
-use crate::word::{Table, Value, digest, wrap};
-
-/// One of `count` parts of the inputs, from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Shard {
-    pub index: u64,
-    pub count: u64,
-}
-
-impl Default for Shard {
-    fn default() -> Shard {
-        Shard { index: 0, count: 1 }
-    }
-}
-
-impl Shard {
-    /// Goes by the input itself, so that one that is drawn twice still has one shard.
-    pub(super) fn holds(self, input: &[Value]) -> bool {
-        let mixed = |sum: u64, value: &Value| {
-            (sum ^ digest(value.signed())).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(32)
-        };
-        self.count == 1 || input.iter().fold(0, mixed) % self.count == self.index
-    }
-}
-
-/// A stream of random words that depends only on a seed and its own number.
-pub(crate) struct Random(ChaCha8Rng);
-
-impl Random {
-    pub fn new(seed: u64, stream: u64) -> Random {
-        let mut generator = ChaCha8Rng::seed_from_u64(seed);
-        generator.set_stream(stream);
-        Random(generator)
-    }
-
-    pub fn below(&mut self, bound: u64) -> u64 {
-        ((u128::from(self.0.next_u64()) * u128::from(bound)) >> 64) as u64
-    }
-
-    /// A number from 0 to `most`, each bit length being as likely as any other.
-    fn scaled(&mut self, most: u64) -> u64 {
-        let length = self.below(u64::from(u64::BITS - most.leading_zeros()) + 1);
-        self.below(1 << length).min(most)
-    }
-
-    pub fn uniform(&mut self, width: u64) -> UBig {
-        let mut bytes = vec![0; width.div_ceil(8) as usize];
-        self.0.fill_bytes(&mut bytes);
-        let mut word = UBig::from_le_bytes(&bytes);
-        word.clear_high_bits(width as usize);
-        word
-    }
-
-    /// Uniform among the words with so many ones.
-    pub fn with_ones(&mut self, ones: u64, width: u64) -> UBig {
-        if ones > width / 2 {
-            return UBig::ones(width as usize) ^ self.with_ones(width - ones, width);
-        }
-        // Floyd's way to draw a subset.
-        let mut bytes = vec![0_u8; width.div_ceil(8) as usize];
-        for last in width - ones..width {
-            let drawn = self.below(last + 1);
-            let bit = if bytes[drawn as usize / 8] >> (drawn % 8) & 1 == 1 { last } else { drawn };
-            bytes[bit as usize / 8] |= 1 << (bit % 8);
-        }
-        UBig::from_le_bytes(&bytes)
-    }
-}
+use crate::word::{Table, Value};
 
 /// A word that is tried on purpose. Those of a wide word are too large to keep ready-made.
 #[derive(Clone)]
@@ -89,15 +22,31 @@ enum Corner {
 
 /// How many of the first corners are tried in every combination across the arguments.
 const PRIME_CORNERS: u64 = 7;
+/// How many numbers are taken from the clauses, and how many from the listing.
+const MOST_NUMBERS: usize = 64;
 
 pub(crate) struct Sampler<'a> {
-    domain: &'a Domain,
-    seed: u64,
+    pub(super) space: &'a Space<'a>,
+    pub(super) seed: u64,
     /// For each parameter.
     corners: Vec<Vec<Corner>>,
 }
 
-fn corners(width: u64, code: &Code) -> Vec<Corner> {
+/// The values of the clauses' constant parts, the largest parts first.
+fn constants(code: &Code, contract: &Contract) -> Vec<IBig> {
+    const MOST_TERMS: usize = 1024;
+    let mut terms: Vec<&Term> = contract.ensures.iter().chain(&contract.requires).map(|clause| &clause.term).collect();
+    let (mut numbers, mut next) = (Vec::new(), 0);
+    while let Some(&term) = terms.get(next).filter(|_| next < MOST_TERMS && numbers.len() < MOST_NUMBERS) {
+        numbers.extend(constant(term, code).filter(|number| !numbers.contains(number)));
+        terms.extend(term.children());
+        next += 1;
+    }
+    numbers
+}
+
+/// `ends` are those of the values that `requires` allows, the outermost first.
+fn corners(width: u64, ends: Vec<IBig>, constants: &[IBig], code: &Code) -> Vec<Corner> {
     let top = width.saturating_sub(1);
     let number = |number: i8| Corner::Number(number.into());
     let mut corners = vec![
@@ -109,6 +58,10 @@ fn corners(width: u64, code: &Code) -> Vec<Corner> {
         Corner::Power(top, 1),
         number(-2),
     ];
+    let around = |number: &IBig| [0, -1, 1].map(|nudge| Corner::Number(number + nudge));
+    corners.splice(0..0, ends.iter().take(2).cloned().map(Corner::Number));
+    corners.extend(ends.iter().chain(constants).flat_map(around));
+    corners.extend(constants.iter().flat_map(|number| around(&-number)));
     let powers = (0..u64::BITS).map(|k| 1 << k).take_while(|&power| power <= width);
     corners.extend(powers.clone().flat_map(|power| [power, power - 1].map(Corner::Ones)));
     corners.extend((0..=u64::from(width.max(1).ilog2())).flat_map(|k| {
@@ -119,26 +72,38 @@ fn corners(width: u64, code: &Code) -> Vec<Corner> {
         ]
     }));
     // The program's own numbers are where its cases part.
-    let literals = code.register_ids().filter_map(|register| code.literal_value(register)).take(64);
-    corners.extend(literals.flat_map(|value| [0, -1, 1].map(|nudge| Corner::Number(value.signed() + nudge))));
+    let literals = code.register_ids().filter_map(|register| code.literal_value(register)).take(MOST_NUMBERS);
+    corners.extend(literals.flat_map(|value| around(value.signed())));
     let positions = powers.clone().chain(powers.map(|power| power - 1)).chain(0..width.min(256));
     corners.extend(positions.flat_map(|k| [0, -1, 1].map(|nudge| Corner::Power(k, nudge))));
     corners
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(domain: &'a Domain, code: &Code, seed: u64) -> Sampler<'a> {
-        Sampler { domain, seed, corners: domain.parameters.iter().map(|&(_, width)| corners(width, code)).collect() }
+    pub fn new(space: &'a Space<'a>, seed: u64) -> Sampler<'a> {
+        let constants = constants(space.code, space.contract);
+        let positions = 0..space.domain.parameters.len();
+        let corners =
+            positions.map(|position| corners(space.length(position), space.ends(position), &constants, space.code));
+        Sampler { space, seed, corners: corners.collect() }
+    }
+
+    /// One of the corners of a parameter.
+    pub(super) fn corner(&self, position: usize, random: &mut Random) -> UBig {
+        let corners = &self.corners[position];
+        build(&corners[random.position(corners.len())], self.space.length(position), random)
     }
 
     /// The samples start with the prime corners. Then, while they last, every other one has the
-    /// next corner in one argument; the rest are drawn.
+    /// next corner in one argument; the rest are drawn. Each is then moved to where `requires` holds.
     pub fn sample(&self, index: u64) -> Vec<Value> {
         let arity = self.corners.len() as u64;
         let combinations = PRIME_CORNERS.pow(arity.min(3) as u32);
         let mut random = Random::new(self.seed, index);
         let mut patterns: Vec<UBig> = Vec::new();
-        for (position, (corners, &(_, width))) in (0..).zip(self.corners.iter().zip(&self.domain.parameters)) {
+        let mut leader = None;
+        for (position, corners) in (0..).zip(&self.corners) {
+            let width = self.space.length(position as usize);
             let planned = match index.checked_sub(combinations) {
                 None => Some(index / PRIME_CORNERS.pow(position as u32 % 3) % PRIME_CORNERS),
                 Some(later) => {
@@ -146,7 +111,10 @@ impl<'a> Sampler<'a> {
                 }
             };
             let pattern = match (planned.and_then(|rank| corners.get(rank as usize)), random.below(8)) {
-                (Some(corner), _) => build(corner, width, &mut random),
+                (Some(corner), _) => {
+                    leader = leader.or(Some(position as usize));
+                    build(corner, width, &mut random)
+                }
                 (None, kinship @ 0..3) if position > 0 => {
                     let other = &patterns[random.below(position) as usize];
                     match kinship {
@@ -157,14 +125,13 @@ impl<'a> Sampler<'a> {
                 }
                 _ => draw(corners, width, &mut random),
             };
-            patterns.push(pattern);
+            patterns.push(cut(pattern.into(), width));
         }
-        self.domain.input(patterns)
+        let seeks_ends = leader.is_none() && random.one_in(4);
+        let leader = leader.unwrap_or_else(|| random.position(patterns.len().max(1)));
+        self.space.steer(&mut patterns, leader, seeks_ends, &mut random);
+        self.space.domain.input(patterns)
     }
-}
-
-fn cut(number: IBig, width: u64) -> UBig {
-    if width == 0 { UBig::ZERO } else { wrap(number, width, false).unsigned_abs() }
 }
 
 fn build(corner: &Corner, width: u64, random: &mut Random) -> UBig {

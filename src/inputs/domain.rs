@@ -2,7 +2,6 @@
 
 use dashu_int::UBig;
 
-use super::MOST_COUNTABLE_BITS;
 use crate::machine::{Limit, Limits};
 use crate::word::{Ty, Value};
 
@@ -21,17 +20,15 @@ impl Domain {
 
     /// There are 2^bits inputs.
     pub fn bits(&self) -> u64 {
-        self.parameters.iter().map(|&(_, width)| width).sum()
+        self.widths().sum()
+    }
+
+    pub fn widths(&self) -> impl Iterator<Item = u64> {
+        self.parameters.iter().map(|&(_, width)| width)
     }
 
     /// Why the inputs cannot be tried, if they cannot.
-    pub fn too_large(&self, exhaustive: bool, limits: Limits) -> Option<String> {
-        if exhaustive && self.bits() > MOST_COUNTABLE_BITS {
-            return Some(format!(
-                "2^{} inputs are too many to try; use `--input-bits`, or `wordram prove`",
-                self.bits()
-            ));
-        }
+    pub fn too_large(&self, limits: Limits) -> Option<String> {
         (self.bits() / 8 > limits.max_memory)
             .then(|| format!("{} by the arguments alone; {}", Limit::Memory, Limit::Memory.remedy()))
     }

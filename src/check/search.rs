@@ -1,0 +1,174 @@
+//! The course of a check: every input if they are few, else samples and then climbs.
+
+use super::scan::{Inputs, Scan, Scanned};
+use super::{Check, Verdict};
+use crate::contract::{Contract, Finding, work_per_step};
+use crate::inputs::{Climb, Crew, Goal, Listing, Sampler, Shard, Space, fingerprint, shrink};
+use crate::isa::Code;
+use crate::machine::{Limit, Limits, Options};
+
+/// With more than 2^this inputs, they are sampled.
+const MOST_EXHAUSTED_BITS: u64 = 20;
+/// With more than 2^this inputs, trying them all would never end.
+const MOST_COUNTABLE_BITS: u64 = 48;
+/// The work after which a default number of samples is cut short: a few seconds' worth.
+const DEFAULT_WORK: u64 = 4_000_000_000;
+/// One in so many of the samples is found by climbing, up to [`MOST_CLIMBED`].
+const CLIMBED_PART: u64 = 4;
+const MOST_CLIMBED: u64 = 1 << 16;
+
+/// Which inputs to try.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Plan {
+    pub input_bits: Option<u64>,
+    pub exhaustive: bool,
+    pub samples: Option<u64>,
+    pub seed: u64,
+    pub shard: Shard,
+    pub threads: Option<usize>,
+}
+
+/// Is told how many of how many inputs are done.
+pub(crate) type Progress<'a> = &'a (dyn Fn(u64, u64) + Sync);
+
+/// The outcome is the same for any number of threads, unless the time limit ends it.
+pub(crate) fn check(code: &Code, contract: &Contract, options: Options, plan: Plan, progress: Progress) -> Check {
+    let (domain, check) = match Check::begin(code, contract, options, plan.input_bits) {
+        Ok(begun) => begun,
+        Err(finished) => return *finished,
+    };
+    if let Some(reason) = domain.too_large(options.limits) {
+        return Check { verdict: Verdict::Undecided, reason: Some(reason), ..check };
+    }
+    let space = Space::new(code, contract, &domain);
+    let mut search = Search { space: &space, options, plan, progress, check };
+    let scanned = match search.exhaust() {
+        Some(scanned) => scanned,
+        None if plan.exhaustive => {
+            let reason =
+                format!("2^{} inputs are too many to try; use `--input-bits`, or `wordram prove`", domain.bits());
+            return Check { verdict: Verdict::Undecided, reason: Some(reason), ..search.check };
+        }
+        None => search.sample(),
+    };
+    search.conclude(scanned)
+}
+
+struct Search<'a> {
+    space: &'a Space<'a>,
+    options: Options<'a>,
+    plan: Plan,
+    progress: Progress<'a>,
+    check: Check,
+}
+
+impl<'a> Search<'a> {
+    fn crew(&self, options: Options<'a>) -> Crew<'a> {
+        Crew::new(self.space, options, self.plan.threads)
+    }
+
+    /// Every input, and the work that trying them may take, unless they are too many.
+    fn listing(&self) -> Option<(Listing<'a>, u64)> {
+        let (domain, is_sharded) = (self.space.domain, self.plan.shard.count > 1);
+        let is_countable = self.plan.exhaustive && domain.bits() <= MOST_COUNTABLE_BITS;
+        // The shards of a domain that can be scanned whole do not depend on `requires`.
+        if domain.bits() <= MOST_EXHAUSTED_BITS || (is_countable && is_sharded) {
+            return Some((Listing::whole(domain), u64::MAX));
+        }
+        let few = Listing::of(self.space, 1 << MOST_EXHAUSTED_BITS, self.options);
+        if !self.plan.exhaustive {
+            // Shards must agree on how the inputs are dealt out, so none may give up.
+            return Some((few?, if is_sharded { u64::MAX } else { 2 * DEFAULT_WORK }));
+        }
+        // A whole domain is scanned some times faster than a part of it.
+        let most = if is_countable { 1 << (domain.bits() - 3) } else { 1 << MOST_COUNTABLE_BITS };
+        let listing = few.or_else(|| Listing::product(self.space, most));
+        Some((listing.or_else(|| is_countable.then(|| Listing::whole(domain)))?, u64::MAX))
+    }
+
+    fn exhaust(&mut self) -> Option<Scanned> {
+        let (listing, budget) = self.listing()?;
+        let scanned = self.scan(Inputs::All(&listing), budget);
+        self.check.is_complete = !scanned.is_cut_short;
+        self.check.is_complete.then_some(scanned)
+    }
+
+    fn sample(&mut self) -> Scanned {
+        let n = self.space.code.bits;
+        let count = self.plan.samples.unwrap_or(((1 << 25) / n).clamp(if n <= 1 << 22 { 128 } else { 16 }, 100_000));
+        let climbed = (count / CLIMBED_PART).min(MOST_CLIMBED);
+        // A default number of samples is no promise, so the climbs come on top of it.
+        let (count, budget) =
+            if self.plan.samples.is_some() { (count - climbed, u64::MAX) } else { (count, DEFAULT_WORK) };
+        let sampler = Sampler::new(self.space, self.plan.seed);
+        let mut scanned = self.scan(Inputs::Samples { sampler: &sampler, count }, budget);
+        if scanned.ending.is_none() {
+            self.climb(&sampler, climbed, &mut scanned);
+        }
+        scanned
+    }
+
+    fn scan(&mut self, inputs: Inputs, budget: u64) -> Scanned {
+        let scan = Scan { inputs, shard: self.plan.shard, budget, progress: self.progress, passes_over_limits: false };
+        let scanned = scan.run(&mut self.crew(self.options));
+        let Some(Finding::Undecided(obstacle)) = &scanned.ending else { return scanned };
+        self.check.reason = Some(self.check.describe(obstacle));
+        if !matches!(obstacle.limit, Limit::Steps | Limit::Depth) || self.options.is_overdue() {
+            return scanned;
+        }
+        // One input that never ends must not hide another that breaks the contract.
+        let Scanned { ending, seen, .. } = scanned;
+        drop(seen);
+        let affordable = DEFAULT_WORK / 4 / work_per_step(self.space.code.bits) / scan.len().max(1);
+        let limits = Limits { max_steps: self.options.limits.max_steps.min(affordable), ..self.options.limits };
+        let again = Scan { passes_over_limits: true, ..scan }.run(&mut self.crew(Options { limits, ..self.options }));
+        Scanned { ending: again.ending.or(ending), is_cut_short: false, ..again }
+    }
+
+    /// Every shard makes the same climbs, and answers for its own inputs among them.
+    fn climb(&mut self, sampler: &Sampler, trials: u64, scanned: &mut Scanned) {
+        const FEWEST_CLIMBS: u64 = 4;
+        let (goals, shard) = (Goal::against(self.space.contract), self.plan.shard);
+        let climbs = FEWEST_CLIMBS.max(goals.len() as u64);
+        let (found, ending) = self.crew(self.options).run(climbs, scanned.seen.bytes(), |worker, number| {
+            let goal = goals[number as usize % goals.len()];
+            let climb =
+                Climb { sampler, goal, number, trials: trials / climbs, work: DEFAULT_WORK / CLIMBED_PART / climbs };
+            let mut tried = Vec::new();
+            let ending = climb.run(&mut worker.judge, &|_| true, &mut |input, _| tried.push(fingerprint(input))).err();
+            let ending = ending.filter(|finding| match finding {
+                Finding::Broken(found) => {
+                    tried.push(fingerprint(&found.arguments));
+                    shard.holds(fingerprint(&found.arguments))
+                }
+                _ => true,
+            });
+            (tried, ending)
+        });
+        found.into_iter().flatten().filter(|&key| shard.holds(key)).for_each(|key| _ = scanned.seen.insert(key));
+        if let Some(Finding::Undecided(obstacle)) = &ending {
+            self.check.reason = Some(self.check.describe(obstacle));
+        }
+        scanned.ending = ending;
+    }
+
+    fn conclude(self, scanned: Scanned) -> Check {
+        let (Search { space, options, mut check, .. }, Scanned { listed, seen, ending, .. }) = (self, scanned);
+        let allowed = listed + seen.count;
+        drop(seen);
+        check.inputs = allowed.into();
+        check.verdict = match ending {
+            Some(Finding::Broken(found)) => {
+                // Only a full scan that met no limit has seen every smaller input.
+                let is_least = check.reason.take().is_none() && check.is_complete;
+                check.counterexample = Some(if is_least { *found } else { shrink(space, options, *found) });
+                Verdict::Failed
+            }
+            Some(_) => Verdict::Undecided,
+            None if allowed == 0 => Verdict::Vacuous,
+            None if check.is_complete => Verdict::Exhausted,
+            None => Verdict::Sampled,
+        };
+        check
+    }
+}

@@ -1,0 +1,143 @@
+//! Runs jobs on all cores within one memory limit, with the outcome of running them in order.
+//!
+//! Each thread has an equal share of the memory. A job that outgrows its share is run again beside
+//! fewer others, and at last alone, so no outcome depends on the number of threads.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::thread;
+
+use super::Space;
+use crate::contract::{Finding, Judge};
+use crate::machine::{Limit, Limits, Options};
+
+const STACK_BYTES: usize = 2 << 20;
+/// The address space that one more thread may claim: its stack, and an arena of the allocator's.
+const THREAD_ADDRESSES: usize = STACK_BYTES + (128 << 20);
+/// The memory that a thread takes outside its machine, with arguments of one word.
+const THREAD_BYTES: u64 = 1 << 20;
+
+pub(crate) struct Crew<'a> {
+    space: &'a Space<'a>,
+    pub options: Options<'a>,
+    threads: u64,
+    checks_ensures: bool,
+}
+
+/// What a job works with.
+pub(crate) struct Worker<'a> {
+    pub judge: Judge<'a>,
+    /// Whether it has all the memory. If not, a job must end when it runs out.
+    pub is_alone: bool,
+    job: u64,
+    first_ending: &'a AtomicU64,
+}
+
+impl Worker<'_> {
+    /// Whether an earlier job has ended the work, so that this one's outcome will not be read.
+    pub fn is_moot(&self) -> bool {
+        self.first_ending.load(Relaxed) < self.job
+    }
+}
+
+/// What a job gives, and the finding that ends the work if it met one.
+pub(crate) type Done<T> = (T, Option<Finding>);
+
+impl<'a> Crew<'a> {
+    /// By default there is a thread for each core.
+    pub fn new(space: &'a Space<'a>, options: Options<'a>, threads: Option<usize>) -> Crew<'a> {
+        let wanted = threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from));
+        let affordable = options.limits.max_memory / (4 * overhead(space));
+        Crew { space, options, threads: (wanted as u64).min(affordable).max(1), checks_ensures: true }
+    }
+
+    pub fn ignoring_ensures(self) -> Crew<'a> {
+        Crew { checks_ensures: false, ..self }
+    }
+
+    /// The outcomes of the jobs from 0, up to the first with an ending, and that ending. `held` is the
+    /// memory that the caller keeps meanwhile.
+    pub fn run<T: Send>(
+        &mut self,
+        jobs: u64,
+        held: u64,
+        job: impl Fn(&mut Worker, u64) -> Done<T> + Sync,
+    ) -> Done<Vec<T>> {
+        let mut outcomes = Vec::new();
+        loop {
+            let start = outcomes.len() as u64;
+            let threads = startable(self.threads.min(jobs - start));
+            let mut ending = None;
+            for (outcome, finding) in self.side_by_side(start..jobs, threads, held, &job) {
+                outcomes.push(outcome);
+                ending = finding;
+                if ending.is_some() {
+                    break;
+                }
+            }
+            if threads == 1 || ending.as_ref().and_then(Finding::limit) != Some(Limit::Memory) {
+                return (outcomes, ending);
+            }
+            outcomes.pop();
+            self.threads = threads / 2;
+        }
+    }
+
+    /// The outcomes in order. Those after an ending may be missing.
+    fn side_by_side<T: Send>(
+        &self,
+        jobs: std::ops::Range<u64>,
+        threads: u64,
+        held: u64,
+        job: &(impl Fn(&mut Worker, u64) -> Done<T> + Sync),
+    ) -> Vec<Done<T>> {
+        let free = self.options.limits.max_memory.saturating_sub(held);
+        let max_memory = if threads == 1 { free } else { (free / threads).saturating_sub(overhead(self.space)) };
+        let options = Options { limits: Limits { max_memory, ..self.options.limits }, ..self.options };
+        let (next, first_ending) = (AtomicU64::new(jobs.start), AtomicU64::new(u64::MAX));
+        let work = || {
+            let judge = Judge::new(self.space.code, self.space.contract, options);
+            let judge = if self.checks_ensures { judge } else { judge.ignoring_ensures() };
+            let mut worker = Worker { judge, is_alone: threads == 1, job: 0, first_ending: &first_ending };
+            let mut outcomes = Vec::new();
+            loop {
+                let index = next.fetch_add(1, Relaxed);
+                worker.job = index;
+                if index >= jobs.end || worker.is_moot() {
+                    return outcomes;
+                }
+                let done = job(&mut worker, index);
+                if done.1.is_some() {
+                    first_ending.fetch_min(index, Relaxed);
+                }
+                outcomes.push((index, done));
+            }
+        };
+        let mut outcomes = thread::scope(|scope| {
+            // This thread works too, so the jobs get done even if no other starts.
+            let start = |_| thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok();
+            let others: Vec<_> = (1..threads).map_while(start).collect();
+            let mut outcomes = work();
+            for other in others {
+                outcomes.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            }
+            outcomes
+        });
+        outcomes.sort_by_key(|&(index, _)| index);
+        outcomes.into_iter().map(|(_, done)| done).collect()
+    }
+}
+
+/// The memory of a thread outside its machine: making an input and judging it takes some copies of it.
+fn overhead(space: &Space) -> u64 {
+    THREAD_BYTES + 2 * space.domain.bits()
+}
+
+/// How many of the threads the address space has room for. Threads that took the last of it would
+/// leave none for their work, and a failed allocation ends the process.
+fn startable(wanted: u64) -> u64 {
+    let reserve = |_| {
+        let mut room = Vec::<u8>::new();
+        room.try_reserve_exact(THREAD_ADDRESSES).ok().map(|()| std::hint::black_box(room))
+    };
+    if wanted <= 1 { 1 } else { (0..wanted).map_while(reserve).collect::<Vec<_>>().len().max(1) as u64 }
+}

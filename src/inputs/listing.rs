@@ -1,0 +1,148 @@
+//! Every input of a small space, in the order of their bit patterns.
+
+use dashu_int::UBig;
+
+use super::narrow::{Cell, hull};
+use super::span::{self, Span};
+use super::{Domain, Space};
+use crate::machine::Options;
+use crate::word::Value;
+
+/// It may also hold inputs that `requires` excludes, but none twice.
+pub(crate) struct Listing<'a> {
+    domain: &'a Domain,
+    form: Form,
+    pub len: u64,
+    /// The memory that it takes.
+    pub bytes: u64,
+}
+
+enum Form {
+    Whole,
+    /// Each parameter's patterns, and how many they are.
+    Product(Vec<(Vec<Span>, u64)>),
+    Rows(Vec<Vec<UBig>>),
+}
+
+impl<'a> Listing<'a> {
+    /// A domain of fewer than 64 bits, whatever `requires` says.
+    pub fn whole(domain: &'a Domain) -> Listing<'a> {
+        Listing { domain, form: Form::Whole, len: 1 << domain.bits(), bytes: 0 }
+    }
+
+    /// Every combination of the values that each parameter may take, if they are at most `most`.
+    pub fn product(space: &Space<'a>, most: u64) -> Option<Listing<'a>> {
+        let (mut factors, mut len) = (Vec::new(), u64::from(space.hull.is_some()));
+        for set in space.hull.iter().flatten() {
+            let spans = set.spans();
+            let count = u64::try_from(span::total(&spans)).ok()?;
+            len = len.checked_mul(count).filter(|&len| len <= most)?;
+            factors.push((spans, count));
+        }
+        Some(Listing { domain: space.domain, form: Form::Product(factors), len, bytes: 0 })
+    }
+
+    /// The space, if it can be shown to have at most `most` inputs.
+    pub fn of(space: &Space<'a>, most: u64, options: Options) -> Option<Listing<'a>> {
+        Listing::product(space, most).or_else(|| Listing::solved(space, most, options))
+    }
+
+    /// Finds the inputs one argument at a time, each narrowing what is left for the others.
+    pub(super) fn solved(space: &Space<'a>, most: u64, options: Options) -> Option<Listing<'a>> {
+        let row_bytes: u64 = 40 + space.hull.iter().flatten().map(|set| 48 + set.length() / 8).sum::<u64>();
+        let most = most.min((options.limits.max_memory / 4).min(1 << 28) / row_bytes);
+        let fits = |cell: &Cell| {
+            cell.iter().try_fold(1_u64, |len, set| len.checked_mul(set.count(most)?)).is_some_and(|len| len <= most)
+        };
+        if !space.is_relational() && !space.cells.iter().all(fits) {
+            return None;
+        }
+        let arity = space.domain.parameters.len();
+        let visits = 2 * most / (1 + space.code.bits / 1024);
+        let mut solver = Solver { space, options, most, visits, row: vec![UBig::ZERO; arity], rows: Vec::new() };
+        solver.solve(&space.cells, (0..arity).collect())?;
+        let mut rows = solver.rows;
+        rows.sort_unstable();
+        let len = rows.len() as u64;
+        Some(Listing { domain: space.domain, form: Form::Rows(rows), len, bytes: len * row_bytes })
+    }
+
+    fn patterns(&self, mut rank: u64) -> Vec<UBig> {
+        match &self.form {
+            Form::Whole => self.domain.columns(rank..=rank).iter().map(|column| (column[0] as u64).into()).collect(),
+            Form::Rows(rows) => rows[rank as usize].clone(),
+            Form::Product(factors) => {
+                let mut patterns = Vec::with_capacity(factors.len());
+                for (spans, count) in factors.iter().rev() {
+                    patterns.push(span::nth(spans, (rank % count).into()));
+                    rank /= count;
+                }
+                patterns.reverse();
+                patterns
+            }
+        }
+    }
+
+    /// Makes `arguments` the input of rank `rank`.
+    #[inline]
+    pub fn nth(&self, rank: u64, arguments: &mut Vec<Value>) {
+        match self.form {
+            Form::Whole => self.domain.nth(rank, arguments),
+            _ => *arguments = self.domain.input(self.patterns(rank)),
+        }
+    }
+
+    /// Each argument's bit patterns in the inputs of these ranks, if they all are below 2^63.
+    pub fn columns(&self, ranks: impl Iterator<Item = u64> + Clone) -> Option<Vec<Vec<i64>>> {
+        if let Form::Whole = self.form {
+            return Some(self.domain.columns(ranks));
+        }
+        let mut columns = vec![Vec::new(); self.domain.parameters.len()];
+        for rank in ranks {
+            for (column, pattern) in columns.iter_mut().zip(self.patterns(rank)) {
+                column.push(pattern.try_into().ok()?);
+            }
+        }
+        Some(columns)
+    }
+}
+
+struct Solver<'a> {
+    space: &'a Space<'a>,
+    options: Options<'a>,
+    most: u64,
+    /// How many more values it may try.
+    visits: u64,
+    row: Vec<UBig>,
+    rows: Vec<Vec<UBig>>,
+}
+
+impl Solver<'_> {
+    /// Adds the rows that complete `self.row` in the `open` positions, or gives up.
+    fn solve(&mut self, cells: &[Cell], mut open: Vec<usize>) -> Option<()> {
+        let Some(hull) = hull(cells) else { return Some(()) };
+        let counts =
+            |position: usize| cells.iter().map(|cell| cell[position].count(self.most)).collect::<Option<Vec<_>>>();
+        let choices = open.iter().filter_map(|&position| Some((position, counts(position)?)));
+        let (position, counts) = choices.min_by_key(|(_, counts)| counts.iter().sum::<u64>())?;
+        open.retain(|&other| other != position);
+
+        self.visits = self.visits.checked_sub(counts.iter().sum()).filter(|_| !self.options.is_overdue())?;
+        let mut patterns: Vec<UBig> =
+            cells.iter().zip(counts).flat_map(|(cell, count)| cell[position].patterns(count)).collect();
+        patterns.sort_unstable();
+        patterns.dedup();
+        if open.is_empty() && (self.rows.len() + patterns.len()) as u64 > self.most {
+            return None;
+        }
+        for pattern in patterns {
+            self.row[position] = pattern;
+            if open.is_empty() {
+                self.rows.push(self.row.clone());
+            } else {
+                self.solve(&self.space.given(&hull, position, &self.row[position]), open.clone())?;
+            }
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,32 @@
+//! Which inputs to try, for `check`, `prove` and `measure` alike.
+//!
+//! A [`Domain`] is what the parameters' types allow, and a [`Space`] the part of it that `requires`
+//! leaves. A small space is a [`Listing`]; a large one is sampled and climbed. A space may hold too
+//! much but never too little, and the judge has the last word on each input.
+
+mod climb;
+mod crew;
+mod domain;
+mod invert;
+mod listing;
+mod moves;
+mod narrow;
+mod random;
+mod sample;
+mod set;
+mod shard;
+mod shrink;
+mod space;
+mod span;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use climb::{Climb, Goal};
+pub(crate) use crew::{Crew, Worker};
+pub(crate) use domain::Domain;
+pub(crate) use listing::Listing;
+pub(crate) use random::Random;
+pub(crate) use sample::Sampler;
+pub(crate) use shard::{Seen, Shard, fingerprint};
+pub(crate) use shrink::shrink;
+pub(crate) use space::Space;

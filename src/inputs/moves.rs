@@ -1,0 +1,95 @@
+//! The small changes by which a climb varies an input.
+
+use dashu_int::ops::BitTest;
+use dashu_int::{IBig, UBig};
+
+use super::set::cut;
+use super::{Domain, Random, Sampler};
+
+pub(super) enum Move {
+    Add(usize, IBig),
+    Flip(usize, UBig),
+    Set(usize, UBig),
+    /// Shifts up, and fills with this bit.
+    Double(usize, bool),
+    Halve(usize),
+    Sum {
+        to: usize,
+        from: usize,
+    },
+    Difference {
+        to: usize,
+        from: usize,
+    },
+    Copy {
+        to: usize,
+        from: usize,
+    },
+    Swap(usize, usize),
+}
+
+fn pair(arity: usize, random: &mut Random) -> (usize, usize) {
+    let to = random.position(arity);
+    (to, (to + 1 + random.position(arity - 1)) % arity)
+}
+
+impl Move {
+    /// One to three moves for an input that has arguments, to be made together.
+    pub fn several(patterns: &[UBig], sampler: &Sampler, random: &mut Random) -> Vec<Move> {
+        let mut moves: Vec<Move> = (0..=random.scaled(2)).map(|_| Move::draw(patterns, sampler, random)).collect();
+        // The arguments often trade their roles from one step of an algorithm to the next.
+        if patterns.len() > 1 && random.one_in(3) {
+            let (to, from) = pair(patterns.len(), random);
+            moves.push(Move::Swap(to, from));
+        }
+        moves
+    }
+
+    fn draw(patterns: &[UBig], sampler: &Sampler, random: &mut Random) -> Move {
+        if patterns.len() > 1 && random.one_in(2) {
+            let (to, from) = pair(patterns.len(), random);
+            return match random.below(6) {
+                0..3 => Move::Sum { to, from },
+                3 => Move::Swap(to, from),
+                4 => Move::Difference { to, from },
+                _ => Move::Copy { to, from },
+            };
+        }
+        let to = random.position(patterns.len());
+        let width = sampler.space.domain.parameters[to].1.max(1);
+        let reach = if random.one_in(2) { width } else { width.min(patterns[to].bit_len() as u64 + 1) };
+        let bit = |random: &mut Random| UBig::ONE << random.below(reach) as usize;
+        match random.below(10) {
+            0 | 1 => Move::Flip(to, bit(random)),
+            2 => Move::Flip(to, bit(random) | bit(random)),
+            3 => Move::Flip(to, (bit(random) - 1_u8) ^ (bit(random) - 1_u8)),
+            4 => Move::Add(to, random.sign() * bit(random)),
+            5 => Move::Add(to, random.sign() * (1 + random.scaled(15))),
+            6 | 7 => Move::Double(to, random.one_in(2)),
+            8 => Move::Halve(to),
+            _ => Move::Set(to, sampler.corner(to, random)),
+        }
+    }
+
+    /// Gives the position that it changed.
+    pub fn apply(&self, patterns: &mut [UBig], domain: &Domain) -> usize {
+        let number = |position: usize| IBig::from(patterns[position].clone());
+        let (position, changed) = match *self {
+            Move::Add(to, ref amount) => (to, number(to) + amount),
+            Move::Flip(to, ref bits) => (to, (&patterns[to] ^ bits).into()),
+            Move::Set(to, ref pattern) => (to, pattern.clone().into()),
+            Move::Double(to, fill) => (to, (number(to) << 1) + u8::from(fill)),
+            Move::Halve(to) => (to, number(to) >> 1),
+            Move::Sum { to, from } => (to, number(to) + number(from)),
+            Move::Difference { to, from } => (to, number(to) - number(from)),
+            Move::Copy { to, from } => (to, number(from)),
+            Move::Swap(to, from) => {
+                let moved = number(from);
+                patterns[from] = cut(number(to), domain.parameters[from].1);
+                (to, moved)
+            }
+        };
+        patterns[position] = cut(changed, domain.parameters[position].1);
+        position
+    }
+}

@@ -1,0 +1,140 @@
+//! The inputs that `requires` leaves, and how to move any input among them.
+
+use dashu_int::{IBig, UBig};
+
+use super::narrow::{Cell, hull, narrow};
+use super::set::Set;
+use super::{Domain, Random};
+use crate::contract::{Contract, Quantity, Range, Term};
+use crate::isa::Code;
+use crate::word::{Ty, Value};
+
+pub(crate) struct Space<'a> {
+    pub code: &'a Code,
+    pub contract: &'a Contract,
+    pub domain: &'a Domain,
+    conditions: Vec<&'a Term>,
+    /// Between them they hold every input that `requires` does not exclude.
+    pub(super) cells: Vec<Cell>,
+    /// One cell that holds them all, unless there are none.
+    pub(super) hull: Option<Cell>,
+    is_relational: bool,
+    is_everything: bool,
+}
+
+fn everything(domain: &Domain) -> Cell {
+    let set = |&(ty, width): &(Ty, u64)| Set::all(width, ty.is_signed() && width >= ty.width(domain.n));
+    domain.parameters.iter().map(set).collect()
+}
+
+impl<'a> Space<'a> {
+    pub fn new(code: &'a Code, contract: &'a Contract, domain: &'a Domain) -> Space<'a> {
+        Space::within(code, contract, domain, |_| Some(()))
+    }
+
+    /// The part in which every argument has so many ones.
+    pub fn with_ones(&self, ones: u64) -> Space<'a> {
+        let restrict = |cell: &mut Cell| cell.iter_mut().try_for_each(|set| set.keep_weights(&Range::only(ones)));
+        Space::within(self.code, self.contract, self.domain, restrict)
+    }
+
+    /// The part in which the first argument is `number`.
+    pub fn with_first(&self, number: IBig) -> Space<'a> {
+        Space::within(self.code, self.contract, self.domain, |cell| cell.first_mut()?.keep_range(&Range::only(number)))
+    }
+
+    fn within(
+        code: &'a Code,
+        contract: &'a Contract,
+        domain: &'a Domain,
+        restrict: impl FnOnce(&mut Cell) -> Option<()>,
+    ) -> Space<'a> {
+        let conditions: Vec<&Term> = contract.requires.iter().flat_map(|clause| clause.term.conjuncts()).collect();
+        let relates = |condition: &&Term| {
+            let is_named = |&position: &usize| condition.mentions(|quantity| quantity == Quantity::Argument(position));
+            (0..domain.parameters.len()).filter(is_named).count() > 1
+        };
+        let is_relational = conditions.iter().any(relates);
+        let mut cell = everything(domain);
+        let cells = restrict(&mut cell).map_or(Vec::new(), |()| narrow(code, &conditions, cell));
+        let is_everything = !is_relational && cells == [everything(domain)];
+        Space { code, contract, domain, conditions, hull: hull(&cells), cells, is_relational, is_everything }
+    }
+
+    /// Whether what one argument may be depends on another.
+    pub(super) fn is_relational(&self) -> bool {
+        self.is_relational
+    }
+
+    /// The cells that are left of `cell` once the argument at `position` is known.
+    pub(super) fn given(&self, cell: &Cell, position: usize, pattern: &UBig) -> Vec<Cell> {
+        let mut cell = cell.clone();
+        cell[position].keep_only(pattern);
+        narrow(self.code, &self.conditions, cell)
+    }
+
+    /// How many low bits of a parameter can be ones.
+    pub(super) fn length(&self, position: usize) -> u64 {
+        self.hull.as_ref().map_or(0, |hull| hull[position].length())
+    }
+
+    /// The bounds of a parameter that `requires` sets: the outermost two, then those of each cell.
+    pub(super) fn ends(&self, position: usize) -> Vec<IBig> {
+        let mut ends = Vec::new();
+        for cell in self.hull.iter().chain(&self.cells).filter(|_| !self.is_everything) {
+            let Range { low, high } = &cell[position].range;
+            for end in [low, high] {
+                if !ends.contains(end) {
+                    ends.push(end.clone());
+                }
+            }
+        }
+        ends
+    }
+
+    /// A fair draw, of which those that meet `requires` are uniform among the inputs that do.
+    pub fn uniform(&self, random: &mut Random) -> Vec<Value> {
+        self.domain.input(self.hull.iter().flatten().map(|set| set.uniform(random)))
+    }
+
+    /// Changes an input as little as it can so that it most likely meets `requires`. The `leader` is
+    /// settled first, and the others give way to it. With `seeks_ends`, some go to their bounds.
+    pub(super) fn steer(&self, patterns: &mut [UBig], leader: usize, seeks_ends: bool, random: &mut Random) {
+        if self.is_everything {
+            return;
+        }
+        let (arity, wanted) = (patterns.len(), patterns.to_vec());
+        // Some values of the leader leave nothing for the others. Then the next one leads.
+        for turn in 0..if self.is_relational { arity } else { 1 } {
+            patterns.clone_from_slice(&wanted);
+            if self.settle(patterns, leader + turn, seeks_ends, random).is_some() {
+                return;
+            }
+        }
+    }
+
+    /// Fits one argument after another to what those before it leave, unless that is nothing.
+    fn settle(&self, patterns: &mut [UBig], leader: usize, seeks_ends: bool, random: &mut Random) -> Option<()> {
+        let (arity, mut narrowed) = (patterns.len(), None::<Vec<Cell>>);
+        for turn in 0..arity {
+            let (position, cells) = ((leader + turn) % arity, narrowed.as_deref().unwrap_or(&self.cells));
+            let holding =
+                |pattern: &UBig| cells.iter().filter(|cell| cell[position].contains(pattern)).collect::<Vec<_>>();
+            // A cell that already fits would hide the others, were it always taken.
+            let cell = match holding(&patterns[position]) {
+                fitting if !fitting.is_empty() && !seeks_ends => fitting[random.position(fitting.len())],
+                _ => cells.get(random.position(cells.len()))?,
+            };
+            let set = &cell[position];
+            let pattern = if seeks_ends && random.one_in(2) { set.end(random) } else { patterns[position].clone() };
+            patterns[position] = set.fitted(pattern, random);
+            if turn + 1 < arity {
+                narrowed = Some(match self.is_relational {
+                    true => self.given(cell, position, &patterns[position]),
+                    false => holding(&patterns[position]).into_iter().cloned().collect(),
+                });
+            }
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,154 @@
+//! The costs at one point of a sweep.
+
+use dashu_int::UBig;
+
+use super::{Plan, Row, Sweep};
+use crate::contract::{Finding, Judge};
+use crate::inputs::{Climb, Goal, Listing, Random, Sampler, Seen, Space, fingerprint};
+use crate::machine::Options;
+use crate::word::Value;
+
+/// A word length with at most so many inputs is measured on all of them.
+const MOST_EXHAUSTED: u64 = 1 << 16;
+/// The same for one of the many points at a word length.
+const MOST_EXHAUSTED_OF_MANY: u64 = 256;
+/// The work after which a point takes no more samples, and that of each climb.
+const WORK_PER_POINT: u64 = 100_000_000;
+const MOST_CLIMBED: u64 = 1 << 14;
+
+pub(super) struct Point<'a> {
+    space: Space<'a>,
+    options: Options<'a>,
+    plan: Plan,
+    at: i128,
+}
+
+/// The costs so far.
+struct Costs {
+    seen: Seen,
+    extremes: Option<(u128, u128)>,
+    /// The sum and the number of them all, and of those of fair draws.
+    all: (u128, u64),
+    fair: (u128, u64),
+}
+
+impl Costs {
+    fn new(expected: u64, options: Options) -> Costs {
+        Costs {
+            seen: Seen::new(expected, options.limits.max_memory.min(1 << 26)),
+            extremes: None,
+            all: (0, 0),
+            fair: (0, 0),
+        }
+    }
+
+    fn add(&mut self, input: &[Value], cost: u128, is_fair: bool) {
+        let (min, max) = self.extremes.unwrap_or((cost, cost));
+        self.extremes = Some((min.min(cost), max.max(cost)));
+        if self.seen.insert(fingerprint(input)) {
+            self.all = (self.all.0 + cost, self.all.1 + 1);
+        }
+        if is_fair {
+            self.fair = (self.fair.0 + cost, self.fair.1 + 1);
+        }
+    }
+}
+
+impl<'a> Point<'a> {
+    pub fn new(whole: &Space<'a>, options: Options<'a>, plan: Plan, at: i128) -> Point<'a> {
+        let space = match plan.sweep {
+            Sweep::Ones => whole.with_ones(at as u64),
+            Sweep::Value => whole.with_first(at.into()),
+            Sweep::N => Space::new(whole.code, whole.contract, whole.domain),
+        };
+        Point { space, options, plan, at }
+    }
+
+    /// `None` if no input of the point meets `requires`.
+    pub fn measure(&self, judge: &mut Judge) -> Result<Option<Row>, Finding> {
+        let exhausted = self.exhaust(judge)?;
+        let sampled = exhausted.is_none();
+        let costs = match exhausted {
+            Some(costs) => costs,
+            None => self.sample(judge)?,
+        };
+        let Some((min, max)) = costs.extremes else { return Ok(None) };
+        let (sum, count) = if costs.fair.1 > 0 { costs.fair } else { costs.all };
+        let inputs = if sampled { costs.seen.count } else { count };
+        Ok(Some(Row {
+            n: self.space.code.bits,
+            at: self.at,
+            min,
+            mean: sum as f64 / count as f64,
+            max,
+            inputs,
+            sampled,
+        }))
+    }
+
+    /// Steering aims at the point, but only `requires` is looked at by the judge.
+    fn holds(&self, input: &[Value]) -> bool {
+        self.plan.sweep != Sweep::Ones
+            || input.iter().all(|argument| argument.pattern().count_ones() as i128 == self.at)
+    }
+
+    fn run(&self, judge: &mut Judge, input: &[Value], is_fair: bool, costs: &mut Costs) -> Result<(), Finding> {
+        match self.holds(input).then(|| judge.judge(input)) {
+            Some(Finding::Held { cost, .. }) => costs.add(input, cost, is_fair),
+            Some(Finding::Excluded) | None => {}
+            Some(ending) => return Err(ending),
+        }
+        Ok(())
+    }
+
+    /// The costs of every input, if they are few and do not take too long.
+    fn exhaust(&self, judge: &mut Judge) -> Result<Option<Costs>, Finding> {
+        let is_small = self.space.domain.bits() <= MOST_EXHAUSTED.ilog2().into();
+        let most = match self.plan.sweep {
+            Sweep::N => MOST_EXHAUSTED,
+            Sweep::Ones if is_small => MOST_EXHAUSTED,
+            _ => MOST_EXHAUSTED_OF_MANY,
+        };
+        let Some(listing) = Listing::of(&self.space, most, self.options) else { return Ok(None) };
+        let (mut costs, mut input, start) = (Costs::new(0, self.options), Vec::new(), judge.work());
+        for rank in 0..listing.len {
+            if !is_small && listing.len > MOST_EXHAUSTED_OF_MANY && judge.work() - start > 10 * WORK_PER_POINT {
+                return Ok(None);
+            }
+            listing.nth(rank, &mut input);
+            self.run(judge, &input, true, &mut costs)?;
+        }
+        Ok(Some(costs))
+    }
+
+    /// The extremes are looked for among chosen inputs and by climbing; the mean is that of uniform ones.
+    fn sample(&self, judge: &mut Judge) -> Result<Costs, Finding> {
+        let sampler = Sampler::new(&self.space, self.plan.seed);
+        let count = self.plan.samples.unwrap_or(if self.plan.sweep == Sweep::N { 2048 } else { 128 });
+        let (mut costs, start) = (Costs::new(count.saturating_mul(4), self.options), judge.work());
+        for index in 0..count {
+            let (input, is_fair) = self.draw(&sampler, index);
+            self.run(judge, &input, is_fair, &mut costs)?;
+            if self.plan.samples.is_none() && index >= 3 && judge.work() - start > WORK_PER_POINT {
+                break;
+            }
+        }
+        for (number, goal, trials) in [(0, Goal::Costliest, count.saturating_mul(2)), (1, Goal::Cheapest, count / 2)] {
+            let climb =
+                Climb { sampler: &sampler, goal, number, trials: trials.min(MOST_CLIMBED), work: WORK_PER_POINT };
+            climb.run(judge, &|input| self.holds(input), &mut |input, cost| costs.add(input, cost, false))?;
+        }
+        Ok(costs)
+    }
+
+    /// An input, and whether it is a fair draw and so counts toward the mean.
+    fn draw(&self, sampler: &Sampler, index: u64) -> (Vec<Value>, bool) {
+        let (domain, ones) = (self.space.domain, self.at as usize);
+        let run_of_ones = |width: u64| UBig::ones(ones) << if index == 1 { 0 } else { width as usize - ones };
+        match (self.plan.sweep, index) {
+            (Sweep::Ones, 1 | 2) => (domain.input(domain.widths().map(run_of_ones)), false),
+            (Sweep::N | Sweep::Value, _) if index % 2 == 1 => (sampler.sample(index / 2), false),
+            _ => (self.space.uniform(&mut Random::new(self.plan.seed, !index)), true),
+        }
+    }
+}
