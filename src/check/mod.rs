@@ -5,10 +5,10 @@ mod search;
 
 use dashu_int::UBig;
 
-pub(crate) use crate::inputs::Domain;
 pub(crate) use search::{Plan, Progress, check};
 
 use crate::contract::{Contract, Counterexample, Judge, Obstacle};
+use crate::inputs::Domain;
 use crate::isa::{Action, Code};
 use crate::machine::{Limit, Options};
 use crate::word::{Radix, Value};

@@ -12,7 +12,7 @@ use oxidd::util::{AllocResult, FxHasher, SatCountCache};
 use oxidd::{BooleanFunction, Manager, ManagerRef};
 
 use super::integer::Int;
-use crate::check::Domain;
+use crate::inputs::Domain;
 use crate::machine::Limit;
 use crate::word::{Outcome, Trap, Value};
 

@@ -12,9 +12,10 @@ use std::time::{Duration, Instant};
 
 use dashu_int::UBig;
 
-use crate::check::{Census, Check, Domain, Verdict};
+use crate::check::{Census, Check, Verdict};
 use crate::contract::{Contract, Finding, Judge};
 use crate::cost::Model;
+use crate::inputs::Domain;
 use crate::isa::Code;
 use crate::machine::{Limit, Limits, Options};
 use crate::word::{Outcome, Value};

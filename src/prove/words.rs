@@ -154,7 +154,7 @@ mod tests {
 
     use super::super::diagrams::Bit;
     use super::*;
-    use crate::check::Domain;
+    use crate::inputs::Domain;
     use crate::word::Ty;
     use crate::word::conformance::{cases, conforms, seeded};
 
