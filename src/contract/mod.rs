@@ -2,6 +2,7 @@
 
 mod concrete;
 mod evaluate;
+mod expr;
 mod judge;
 mod margin;
 mod quick;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 
 pub(crate) use concrete::constant;
 pub(crate) use evaluate::{Eval, Integers, Measure, Trouble, evaluate, on_integers};
+pub(crate) use expr::{Expr, ExprKind};
 pub use judge::Counterexample;
 pub(crate) use judge::{Finding, Judge, Obstacle};
 pub(crate) use range::{Range, range};
@@ -21,8 +23,7 @@ pub(crate) use runner::work_per_step;
 pub(crate) use term::{Function, Quantity, Term};
 
 use crate::isa::{Claim, ClaimKind, Code, RoutineId};
-use crate::language::pascal::syntax::{glance, parse_expression};
-use crate::source::{Diagnostic, Source, SourceError, Span};
+use crate::source::{Diagnostic, Source, SourceError, SourceResult, Span};
 
 /// A clause as it is written, in a listing or on the command line.
 #[derive(Clone, Debug)]
@@ -30,6 +31,12 @@ pub(crate) struct Written {
     pub kind: ClaimKind,
     pub source: Arc<Source>,
     pub span: Span,
+}
+
+/// A clause that its language has parsed.
+pub(crate) struct Parsed {
+    pub written: Written,
+    pub expr: Expr,
 }
 
 pub(crate) struct Clause {
@@ -48,15 +55,15 @@ impl Written {
         Written { kind: claim.kind, source: Arc::clone(source), span: claim.span }
     }
 
+    pub fn parsed(self, parse: impl FnOnce(&Source, Span) -> SourceResult<Expr>) -> Result<Parsed, Diagnostic> {
+        let expr = parse(&self.source, self.span).map_err(|error| error.within(&self.source))?;
+        Ok(Parsed { written: self, expr })
+    }
+
     /// A clause that is a source of its own, called `name`.
     pub fn apart(kind: ClaimKind, name: &str, clause: &str) -> Written {
         let source = Source::new(name, clause);
         Written { kind, span: source.all(), source }
-    }
-
-    /// Whether the lower-case name stands in it.
-    pub fn names(&self, name: &str) -> bool {
-        glance(&self.source, self.span).names.contains(name)
     }
 
     pub fn text(&self) -> String {
@@ -66,11 +73,13 @@ impl Written {
 
 impl Clause {
     /// Without a routine, only a clause on the word length can be resolved.
-    pub fn new(written: Written, code: &Code, routine: Option<RoutineId>) -> Result<Clause, Diagnostic> {
-        let term = parse_expression(&written.source, written.span)
-            .and_then(|expr| resolve::clause(&expr, written.kind, code, routine))
-            .map_err(|error| error.within(&written.source))?;
-        Ok(Clause { term, written })
+    pub fn new(
+        Parsed { written, expr }: &Parsed,
+        code: &Code,
+        routine: Option<RoutineId>,
+    ) -> Result<Clause, Diagnostic> {
+        let term = resolve::clause(expr, written.kind, code, routine).map_err(|error| error.within(&written.source))?;
+        Ok(Clause { term, written: written.clone() })
     }
 
     pub fn text(&self) -> String {
@@ -98,15 +107,8 @@ impl Clause {
 }
 
 impl Contract {
-    /// The routine's own clauses, and then the `extra` ones.
-    pub fn new(code: &Code, routine: RoutineId, extra: &[Written]) -> Result<Contract, Diagnostic> {
-        let own = code[routine].claims.iter().map(|claim| Written::of(claim, &code.source));
-        let implied = code[routine]
-            .implied
-            .iter()
-            .map(|clause| Written::apart(ClaimKind::Requires, "a parameter's type", clause));
-        let clauses =
-            implied.chain(own).chain(extra.iter().cloned()).map(|written| Clause::new(written, code, Some(routine)));
+    pub fn new(code: &Code, routine: RoutineId, parsed: &[Parsed]) -> Result<Contract, Diagnostic> {
+        let clauses = parsed.iter().map(|parsed| Clause::new(parsed, code, Some(routine)));
         let clauses = clauses.collect::<Result<Vec<_>, _>>()?;
         let (requires, ensures) = clauses.into_iter().partition(|clause| clause.written.kind == ClaimKind::Requires);
         Ok(Contract { routine, requires, ensures })

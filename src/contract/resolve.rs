@@ -3,10 +3,10 @@
 use dashu_int::IBig;
 
 use super::Measure;
+use super::expr::{Expr, ExprKind};
 use super::term::{Function, Quantity, Term};
 use crate::cost::Class;
-use crate::isa::{ClaimKind, Code, RoutineId};
-use crate::language::pascal::syntax::ast::{Expr, ExprKind};
+use crate::isa::{ClaimKind, Code, Named, RoutineId};
 use crate::source::{Name, Problem, SourceError, SourceResult, descend};
 use crate::word::{Binary, Table, Ty, Value};
 
@@ -66,7 +66,7 @@ impl Resolver<'_> {
                 let Typed { term, is_boolean } = descend(|| self.resolve(operand))?;
                 Typed { term: Term::binary(Binary::Xor, literal(if is_boolean { 1 } else { -1 }), term), is_boolean }
             }
-            &ExprKind::Binary(op, _, ref left, ref right) => {
+            &ExprKind::Binary(op, ref left, ref right) => {
                 let Typed { term: a, is_boolean } = descend(|| self.resolve(left))?;
                 if is_boolean && !op.is_comparison() && !matches!(op, Binary::And | Binary::Or | Binary::Xor) {
                     self.expect(left, false)?;
@@ -79,10 +79,9 @@ impl Resolver<'_> {
                     _ => Typed { term: Term::Binary(op, operands), is_boolean: is_boolean || op.is_comparison() },
                 }
             }
-            ExprKind::Round(items) if items.len() == 1 => descend(|| self.resolve(&items[0]))?,
+
             ExprKind::Call(name, arguments) => self.call(name, arguments, expr)?,
             ExprKind::Index(..) => self.element(expr)?,
-            _ => return Err(Problem::expected("a number or a boolean", "something else").at(expr.span)),
         })
     }
 
@@ -90,10 +89,18 @@ impl Resolver<'_> {
         self.routine.and_then(|routine| self.code.scalar_parameters(routine)).unwrap_or_default()
     }
 
-    fn is_variable(&self, key: &str) -> bool {
-        let registers = self.code.globals.registers.iter().map(|&register| &self.code[register].name);
-        let arrays = self.code.globals.arrays.iter().map(|&array| &self.code[array].name);
-        registers.chain(arrays).any(|name| name.eq_ignore_ascii_case(key))
+    fn key(&self, name: &str) -> String {
+        self.code.names.key(name).into()
+    }
+
+    /// What the file declares under the name.
+    fn declared(&self, name: &Name) -> SourceResult<Option<&Named>> {
+        match self.code.names.get(&name.text) {
+            Some(Named::Unfit(error)) => Err(error.clone()),
+            Some(Named::Overloaded) => Err(SourceError::new(name.span, "a clause cannot call an overloaded function")
+                .help("give the reference a name of its own")),
+            named => Ok(named),
+        }
     }
 
     /// A quantity that only exists once the routine has run.
@@ -108,9 +115,9 @@ impl Resolver<'_> {
     }
 
     fn name(&self, name: &Name) -> SourceResult<Typed> {
-        let (key, n) = (name.key(), self.code.bits);
+        let (key, n) = (self.key(&name.text), self.code.bits);
         if let Some((position, &(_, ty))) =
-            self.parameters().iter().enumerate().find(|(_, (name, _))| name.to_lowercase() == key)
+            self.parameters().iter().enumerate().find(|(_, (name, _))| self.key(name) == key)
         {
             return Ok(typed(Term::Quantity(Quantity::Argument(position)), ty));
         }
@@ -127,23 +134,21 @@ impl Resolver<'_> {
             ("cost", _) => return Ok(number(self.after_run(name, Quantity::Cost)?)),
             _ => {}
         }
-        if let Some((_, value)) = self.code.constants.iter().rfind(|(name, _)| name.to_lowercase() == key) {
-            return Ok(typed(literal(value.number()), value.ty()));
-        }
-        Ok(match key.as_str() {
-            _ if self.is_variable(&key) => return Err(self.unknown(name)),
-            "n" | "wordbits" => number(literal(n)),
-            "true" | "false" => boolean(literal(key == "true")),
-            "maxint" => number(literal(Value::greatest(Ty::INTEGER, n).number())),
-            _ => match self.code.routine_named(&key).filter(|&routine| self.code[routine].parameters.is_empty()) {
-                Some(routine) => self.reference(routine, name, &[])?,
-                None => return Err(self.unknown(name)),
-            },
+        Ok(match (self.declared(name)?, key.as_str()) {
+            (Some(Named::Constant(value)), _) => typed(literal(value.number()), value.ty()),
+            (Some(Named::Variable | Named::ConstantArray(_)), _) => return Err(self.unknown(name)),
+            (_, "n" | "wordbits") => number(literal(n)),
+            (_, "true" | "false") => boolean(literal(key == "true")),
+            (_, "maxint") => number(literal(Value::greatest(Ty::INTEGER, n).number())),
+            (Some(&Named::Routine(routine)), _) if self.code[routine].parameters.is_empty() => {
+                self.reference(routine, name, &[])?
+            }
+            _ => return Err(self.unknown(name)),
         })
     }
 
     fn unknown(&self, name: &Name) -> SourceError {
-        if self.is_variable(&name.key()) {
+        if let Some(Named::Variable | Named::ConstantArray(_)) = self.code.names.get(&name.text) {
             let instead = if name.key() == "n" {
                 "the word length is `wordbits`"
             } else {
@@ -153,18 +158,12 @@ impl Resolver<'_> {
                 .help(instead);
         }
         let parameters: Vec<&str> = self.parameters().into_iter().map(|(name, _)| name).collect();
-        let declared = self
-            .code
-            .constants
-            .iter()
-            .map(|(name, _)| name)
-            .chain(self.code.routines.iter().map(|routine| &routine.name));
-        let known = parameters.iter().copied().chain(PREDECLARED).chain(declared.map(String::as_str));
+        let known = parameters.iter().copied().chain(PREDECLARED).chain(self.code.names.iter());
         SourceError::unknown(
             "name",
             &name.text,
             name.span,
-            known.filter(|known| !known.eq_ignore_ascii_case(&name.text)),
+            known.filter(|known| self.key(known) != self.key(&name.text)),
         )
         .or_help(format!(
             "a clause can name the parameters ({}), `result`, `steps`, `cost`, `n`, constants and functions",
@@ -173,10 +172,6 @@ impl Resolver<'_> {
     }
 
     fn reference(&self, routine: RoutineId, name: &Name, arguments: &[Expr]) -> SourceResult<Typed> {
-        if self.code.routine_named(&format!("{}.2", name.text)).is_some() {
-            return Err(SourceError::new(name.span, "a clause cannot call an overloaded function")
-                .help("give the reference a name of its own"));
-        }
         let (Some(parameters), Some(result)) = (self.code.scalar_parameters(routine), self.code[routine].result) else {
             return Err(SourceError::new(name.span, "a clause can only call a function from scalars to a scalar"));
         };
@@ -189,10 +184,14 @@ impl Resolver<'_> {
     }
 
     fn call(&self, name: &Name, arguments: &[Expr], whole: &Expr) -> SourceResult<Typed> {
-        let (key, n) = (name.key(), self.code.bits);
+        let (key, n) = (self.key(&name.text), self.code.bits);
+        let routine = match self.declared(name)? {
+            Some(&Named::Routine(routine)) => Some(routine),
+            _ => None,
+        };
         if let ("count", [class]) = (key.as_str(), arguments) {
             let word = class.as_name().map(|class| class.key().parse::<Class>());
-            match (word, self.code.routine_named(&key)) {
+            match (word, routine) {
                 (Some(Ok(class)), _) => return Ok(number(self.after_run(name, Quantity::Count(class))?)),
                 (Some(Err(unknown)), None) => return Err(SourceError::new(class.span, unknown.to_string())),
                 (None, None) => return Err(Problem::expected("a step class", "an expression").at(class.span)),
@@ -202,7 +201,7 @@ impl Resolver<'_> {
         // In its own contract a function's name keeps any predeclared meaning: comparing a
         // function `ones` with itself would prove nothing.
         let is_own = |routine: &RoutineId| Some(*routine) == self.routine && PREDECLARED.contains(&key.as_str());
-        if let Some(routine) = self.code.routine_named(&key).filter(|routine| !is_own(routine)) {
+        if let Some(routine) = routine.filter(|routine| !is_own(routine)) {
             return self.reference(routine, name, arguments);
         }
         let operand = |position: usize| self.expect(&arguments[position], false);
@@ -247,13 +246,11 @@ impl Resolver<'_> {
         let indices = indices.into_iter().rev().map(|index| Ok(descend(|| self.resolve(index))?.term));
         let mut indices = indices.collect::<SourceResult<Vec<_>>>()?;
         let name = root.as_name().ok_or_else(|| Problem::expected("a table", "something else").at(root.span))?;
-        let declared =
-            self.code.globals.arrays.iter().find(|&&array| self.code[array].name.eq_ignore_ascii_case(&name.text));
-        match (declared.map(|&array| (array, &self.code[array])), Table::named(&name.key())) {
-            (Some((id, array)), _) if array.is_constant && array.shape.dimensions.len() == indices.len() => {
-                Ok(typed(Term::Element(id, indices), array.shape.element))
+        match (self.declared(name)?, Table::named(&self.key(&name.text))) {
+            (Some(&Named::ConstantArray(array)), _) if self.code[array].shape.dimensions.len() == indices.len() => {
+                Ok(typed(Term::Element(array, indices), self.code[array].shape.element))
             }
-            (None, Some(table)) if indices.len() == 1 => {
+            (None | Some(Named::Routine(_)), Some(table)) if indices.len() == 1 => {
                 Ok(number(Term::unary(Function::Table(table), indices.remove(0))))
             }
             _ => Err(SourceError::new(

@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::{Index, IndexMut, Range};
 use std::sync::Arc;
 
-use super::{Instruction, Pc};
+use super::{Claim, Formal, Instruction, Names, Pc};
 use crate::source::{Source, Span};
 use crate::word::{Ty, Value};
 
@@ -23,7 +23,8 @@ pub(crate) struct Code {
     pub globals: Locals,
     /// The number of [`Link`]s handed out.
     pub links: u32,
-    /// The named constants, kept for contracts and arguments.
+    pub names: Names,
+    /// The named constants, kept for arguments and for the assembly text.
     pub constants: Vec<(String, Value)>,
     /// The main block, else the last routine.
     pub entry: Option<RoutineId>,
@@ -32,6 +33,15 @@ pub(crate) struct Code {
     literals: HashMap<Value, Reg>,
     /// In lower case.
     routine_names: HashMap<String, RoutineId>,
+    /// How often each lower-case name has been asked for.
+    uses: HashMap<(Namespace, String), u32>,
+}
+
+/// Where a name of the register code must be the only one, whatever its case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Namespace {
+    Routines,
+    Storage(Option<RoutineId>),
 }
 
 macro_rules! index_types {
@@ -131,9 +141,10 @@ pub(crate) struct Locals {
     pub links: Vec<Link>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Routine {
     pub name: String,
+    pub signature: Vec<Formal>,
     pub parameters: Vec<Parameter>,
     pub result: Option<Reg>,
     pub locals: Locals,
@@ -149,28 +160,6 @@ pub(crate) struct Routine {
 pub(crate) enum Parameter {
     Register(Reg),
     Array(ArrayId),
-}
-
-/// A clause of a contract, as the place of its expression.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Claim {
-    pub kind: ClaimKind,
-    pub span: Span,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ClaimKind {
-    Requires,
-    Ensures,
-}
-
-impl ClaimKind {
-    pub fn keyword(self) -> &'static str {
-        match self {
-            ClaimKind::Requires => "requires",
-            ClaimKind::Ensures => "ensures",
-        }
-    }
 }
 
 impl Dimension {
@@ -220,11 +209,14 @@ impl Code {
             routines: Vec::new(),
             globals: Locals::default(),
             links: 0,
+            names: Names::default(),
             constants: Vec::new(),
             entry: None,
             setup: None,
             literals: HashMap::new(),
             routine_names: HashMap::new(),
+            // In assembly, `system.m` is the table.
+            uses: [((Namespace::Routines, "system".into()), 1)].into(),
         }
     }
 
@@ -241,12 +233,13 @@ impl Code {
     }
 
     /// Each parameter's name and type, unless one of them is an array.
-    pub fn scalar_parameters(&self, routine: RoutineId) -> Option<Vec<(&str, Ty)>> {
-        let scalar = |parameter: &Parameter| match *parameter {
-            Parameter::Register(register) => Some((self[register].name.as_str(), self[register].ty)),
+    pub fn scalar_parameters<'a>(&'a self, routine: RoutineId) -> Option<Vec<(&'a str, Ty)>> {
+        let scalar = |formal: &'a Formal| match formal.parameter {
+            Parameter::Register(register) => Some((formal.name.as_str(), self[register].ty)),
             Parameter::Array(_) => None,
         };
-        self[routine].parameters.iter().map(scalar).collect()
+        let Routine { signature, parameters, .. } = &self[routine];
+        signature.iter().map(scalar).collect::<Option<_>>().filter(|_| signature.len() == parameters.len())
     }
 
     /// The parameters of a routine that can be run from outside, or why it cannot.
@@ -275,10 +268,20 @@ impl Code {
         }
     }
 
+    /// `name`, or `name.2` and so on if it is taken.
+    pub fn fresh_name(&mut self, namespace: Namespace, name: &str) -> String {
+        let uses = self.uses.entry((namespace, name.to_lowercase())).or_default();
+        *uses += 1;
+        match *uses {
+            1 => name.into(),
+            uses => self.fresh_name(namespace, &format!("{name}.{uses}")),
+        }
+    }
+
     pub fn add_routine(&mut self, name: String, span: Span) -> RoutineId {
-        let (id, (parameters, locals, body, claims)) = (RoutineId(self.routines.len() as u32), Default::default());
+        let id = RoutineId(self.routines.len() as u32);
         self.routine_names.insert(name.to_lowercase(), id);
-        self.routines.push(Routine { name, parameters, result: None, locals, body, claims, implied: Vec::new(), span });
+        self.routines.push(Routine { name, span, ..Routine::default() });
         id
     }
 

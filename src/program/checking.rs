@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::outline::Outline;
 use super::{Compiled, Error, Form, Program};
 use crate::check::{self, Check, Plan, Verdict};
-use crate::contract::{Clause, Contract, Written};
+use crate::contract::{Clause, Contract, Parsed, Written};
 use crate::isa::{ClaimKind, Code};
 use crate::source::Diagnostic;
 
@@ -133,11 +133,16 @@ impl Program {
     fn excluding_clause(&self, outline: &Outline, is_entry: bool, code: &Code) -> Option<Clause> {
         let own = outline.claims.iter().map(|claim| Written::of(claim, &self.source));
         let written = own.chain(self.clauses.iter().filter(|_| is_entry).cloned());
-        let on_length = written.filter(|written| {
-            written.kind == ClaimKind::Requires && !outline.parameters.iter().any(|name| written.names(name))
-        });
-        on_length
-            .filter_map(|written| Clause::new(written, code, None).ok())
+        let parsed = written.filter(|written| written.kind == ClaimKind::Requires);
+        let is_on_length = |parsed: &Parsed| {
+            let mut names = Vec::new();
+            parsed.expr.collect_names(&mut names);
+            !names.iter().any(|name| outline.parameters.contains(&name.key()))
+        };
+        parsed
+            .filter_map(|written| written.parsed(crate::language::pascal::clause).ok())
+            .filter(is_on_length)
+            .filter_map(|parsed| Clause::new(&parsed, code, None).ok())
             .find(|clause| clause.is_false_without_running(code))
     }
 }

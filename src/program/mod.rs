@@ -18,10 +18,10 @@ pub(crate) use shipped::{SHIPPED, Shipped};
 
 use crate::contract::{Contract, Written};
 use crate::cost::{Class, Model};
-use crate::isa::{ClaimKind, Code};
+use crate::isa::{ClaimKind, Code, RoutineId};
 use crate::language::assembly::assemble;
 use crate::language::assembly::syntax::{self as assembly, Item};
-use crate::language::pascal::compile;
+use crate::language::pascal::{self, compile};
 use crate::machine::Limits;
 use crate::source::{Diagnostic, MAX_SOURCE, Source, SourceError, read_text};
 use crate::word::MAX_BITS;
@@ -174,8 +174,16 @@ impl Program {
                 .ok_or_else(|| Error::Usage(format!("`{}` holds no routine and no main block", self.source.name)))?,
         };
         code.entry = Some(entry);
-        let contract =
-            |routine| Contract::new(&code, routine, if routine == entry { &self.clauses } else { &[] }).map(Arc::new);
+        let contract = |routine: RoutineId| {
+            let implied = code[routine]
+                .implied
+                .iter()
+                .map(|clause| Written::apart(ClaimKind::Requires, "a parameter's type", clause));
+            let own = code[routine].claims.iter().map(|claim| Written::of(claim, &code.source));
+            let written = implied.chain(own).chain(self.clauses.iter().filter(|_| routine == entry).cloned());
+            let parsed = written.map(|written| written.parsed(pascal::clause)).collect::<Result<Vec<_>, _>>()?;
+            Contract::new(&code, routine, &parsed).map(Arc::new)
+        };
         let contracts = code.routine_ids().map(contract).collect::<Result<_, _>>()?;
         let warnings = warnings.into_iter().map(|warning| warning.within(&self.source).into_warning()).collect();
         Ok(Compiled {

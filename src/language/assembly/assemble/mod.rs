@@ -14,7 +14,7 @@ use crate::source::{Name, Problem, Source, SourceError, SourceResult, Span};
 use crate::word::{Ty, Value, parse_word_length};
 
 #[derive(Clone)]
-enum Named {
+enum Declared {
     Register(Reg),
     Array(ArrayId),
     Constant(Value),
@@ -23,7 +23,7 @@ enum Named {
 struct Assembler<'a> {
     code: &'a mut Code,
     /// By owner and lower-case name.
-    names: HashMap<(Option<RoutineId>, String), Named>,
+    names: HashMap<(Option<RoutineId>, String), Declared>,
     current: Option<RoutineId>,
     max_memory: u64,
 }
@@ -61,6 +61,7 @@ pub(crate) fn assemble(code: &mut Code, items: &[Written], max_memory: u64) -> S
             .help("leave out `-n`, or compile the listing again"));
     }
     let names = HashMap::new();
+    code.names = Names::new(true);
     let mut assembler = Assembler { code, names, current: None, max_memory };
     assembler.code.listed.push(source.all());
     let (mut claims, mut bodies) = (Vec::new(), Vec::new());
@@ -75,7 +76,7 @@ pub(crate) fn assemble(code: &mut Code, items: &[Written], max_memory: u64) -> S
             (Written::Constant(name, value), _) => {
                 let value = assembler.constant(value)?;
                 assembler.code.constants.push((name.text.clone(), value.clone()));
-                assembler.declare(name, Named::Constant(value))?;
+                assembler.declare(name, Declared::Constant(value))?;
             }
             (Written::Format(_) | Written::Bits(_) | Written::Entry(_) | Written::Setup(_), _) => {}
         }
@@ -98,7 +99,16 @@ pub(crate) fn assemble(code: &mut Code, items: &[Written], max_memory: u64) -> S
 }
 
 impl Assembler<'_> {
-    fn declare(&mut self, name: &Name, named: Named) -> SourceResult<()> {
+    fn declare(&mut self, name: &Name, named: Declared) -> SourceResult<()> {
+        if self.current.is_none() {
+            let global = match &named {
+                Declared::Constant(value) => Named::Constant(value.clone()),
+                Declared::Array(array) if self.code[*array].is_constant => Named::ConstantArray(*array),
+                Declared::Array(_) | Declared::Register(_) => Named::Variable,
+            };
+            self.code.names.insert(&name.text, global);
+            self.code.fresh_name(Namespace::Storage(None), &name.text);
+        }
         match self.names.insert((self.current, name.key()), named) {
             Some(_) => Err(Problem::Duplicate(name.text.clone()).at(name.span).help("rename one of them")),
             None => Ok(()),
@@ -166,17 +176,17 @@ impl Assembler<'_> {
             let named = match (shape.dimensions.is_empty(), storage.is_constant) {
                 (true, true) => {
                     self.code.constants.push((name.text.clone(), values[0].clone()));
-                    Named::Constant(values[0].clone())
+                    Declared::Constant(values[0].clone())
                 }
                 (true, false) => {
                     let register = self.code.add_variable(self.current, name.text.clone(), shape.element);
                     self.code.set_initial(register, values.first().cloned());
-                    Named::Register(register)
+                    Declared::Register(register)
                 }
                 (false, is_constant) => {
                     let array = self.code.add_array(self.current, name.text.clone(), shape.clone(), name.span);
                     (self.code[array].initial, self.code[array].is_constant) = (values.clone(), is_constant);
-                    Named::Array(array)
+                    Declared::Array(array)
                 }
             };
             self.declare(name, named)?;
@@ -190,18 +200,21 @@ impl Assembler<'_> {
             return Err(Problem::Duplicate(name.text.clone()).at(name.span).help("rename one of them"));
         }
         let id = self.code.add_routine(name.text.clone(), name.span);
+        self.code.fresh_name(Namespace::Routines, &name.text);
+        self.code.names.insert(&name.text, Named::Routine(id));
         (self.code[id].claims, self.current) = (claims, Some(id));
         if let Some((result, ty)) = &routine.result {
             let result = result.clone().unwrap_or(Name { text: "result".into(), span: ty.span });
             let register = self.code.add_variable(Some(id), result.text.clone(), self.ty(ty)?);
             self.code[id].result = Some(register);
-            self.declare(&result, Named::Register(register))?;
+            self.declare(&result, Declared::Register(register))?;
         }
         for text::Parameter { mode, name, ty } in &routine.parameters {
             if let Some(mode) = mode.as_ref().filter(|mode| mode.key() != "var") {
                 return Err(Problem::expected("`var` or `:`", format!("`{}`", name.text)).at(mode.span.to(name.span)));
             }
             let (shape, text) = (self.shape(ty)?, name.text.clone());
+            let type_name = if shape.dimensions.is_empty() { shape.element.to_string() } else { shape.to_string() };
             let parameter = match (shape.dimensions.is_empty(), mode) {
                 (true, None) => Parameter::Register(self.code.add_variable(Some(id), text, shape.element)),
                 (true, Some(_)) => Parameter::Register(self.code.add_alias(id, text, shape.element)),
@@ -212,12 +225,14 @@ impl Assembler<'_> {
                     );
                 }
             };
+            let mode = if mode.is_some() { Mode::InOut } else { Mode::In };
+            self.code[id].signature.push(Formal { name: name.text.clone(), type_name, mode, parameter });
             self.code[id].parameters.push(parameter);
             self.declare(
                 name,
                 match parameter {
-                    Parameter::Register(register) => Named::Register(register),
-                    Parameter::Array(array) => Named::Array(array),
+                    Parameter::Register(register) => Declared::Register(register),
+                    Parameter::Array(array) => Declared::Array(array),
                 },
             )?;
         }

@@ -1,6 +1,6 @@
 //! Registers, literals and paths, as assembly text names them.
 
-use super::{Assembler, Named};
+use super::{Assembler, Declared};
 use crate::isa::{Dimension, Path, Reg};
 use crate::language::assembly::syntax::Operand;
 use crate::language::fit::literal;
@@ -10,7 +10,7 @@ use crate::word::{Table, Ty, Value};
 
 impl Assembler<'_> {
     /// A local, then a global, then `routine.name`.
-    fn declared(&self, name: &Name) -> Option<Named> {
+    fn declared(&self, name: &Name) -> Option<Declared> {
         let key = name.key();
         let of_other = key
             .match_indices('.')
@@ -26,11 +26,11 @@ impl Assembler<'_> {
         self.declared(name).is_none().then(|| name.key().trim_start_matches("system.").into())
     }
 
-    fn named(&self, name: &Name) -> SourceResult<Named> {
+    fn named(&self, name: &Name) -> SourceResult<Declared> {
         let n = self.code.bits;
         match self.predeclared(name).as_deref() {
-            Some("n" | "wordbits") => Ok(Named::Constant(Value::word_length_of(n))),
-            Some(truth @ ("true" | "false")) => Ok(Named::Constant(Value::new(truth == "true", Ty::Boolean, n))),
+            Some("n" | "wordbits") => Ok(Declared::Constant(Value::word_length_of(n))),
+            Some(truth @ ("true" | "false")) => Ok(Declared::Constant(Value::new(truth == "true", Ty::Boolean, n))),
             _ => self.declared(name).ok_or_else(|| {
                 let visible = self.names.keys().filter(|(owner, _)| owner.is_none() || *owner == self.current);
                 SourceError::unknown("register", &name.text, name.span, visible.map(|(_, name)| name))
@@ -65,7 +65,7 @@ impl Assembler<'_> {
             Operand::Applied(ty, arguments) if arguments.len() == 1 => {
                 Ok(self.constant(&arguments[0])?.cast(self.ty(ty)?))
             }
-            Operand::Name(name) if let Named::Constant(value) = self.named(name)? => Ok(value),
+            Operand::Name(name) if let Declared::Constant(value) = self.named(name)? => Ok(value),
             _ => Err(Problem::expected("a register or a constant", "something that must be computed")
                 .at(operand.span())
                 .help("use `load` for an element")),
@@ -75,7 +75,7 @@ impl Assembler<'_> {
     /// A register to read.
     pub(super) fn source(&mut self, operand: &Operand) -> SourceResult<Reg> {
         match operand {
-            Operand::Name(name) if let Named::Register(register) = self.named(name)? => Ok(register),
+            Operand::Name(name) if let Declared::Register(register) = self.named(name)? => Ok(register),
             _ => self.constant(operand).map(|value| self.code.literal(value)),
         }
     }
@@ -83,7 +83,7 @@ impl Assembler<'_> {
     /// A register to write.
     pub(super) fn destination(&self, operand: &Operand) -> SourceResult<Reg> {
         match operand {
-            Operand::Name(name) if let Named::Register(register) = self.named(name)? => Ok(register),
+            Operand::Name(name) if let Declared::Register(register) = self.named(name)? => Ok(register),
             _ => Err(Problem::expected("a register to write", "something else")
                 .at(operand.span())
                 .help("the result comes first; use `store` for an element")),
@@ -91,7 +91,7 @@ impl Assembler<'_> {
     }
 
     pub(super) fn is_path(&self, operand: &Operand) -> bool {
-        matches!(operand, Operand::Name(name) | Operand::Indexed(name, _) if matches!(self.declared(name), Some(Named::Array(_))))
+        matches!(operand, Operand::Name(name) | Operand::Indexed(name, _) if matches!(self.declared(name), Some(Declared::Array(_))))
     }
 
     /// An array with indices, and the dimensions that they leave.
@@ -101,7 +101,7 @@ impl Assembler<'_> {
             Operand::Indexed(name, indices) => (name, &indices[..]),
             _ => return Err(Problem::expected("an array", "something else").at(operand.span())),
         };
-        let Named::Array(array) = self.named(name)? else {
+        let Declared::Array(array) = self.named(name)? else {
             return Err(SourceError::new(name.span, format!("`{}` is not an array", name.text)));
         };
         if is_written && self.code[array].is_constant {

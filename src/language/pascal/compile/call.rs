@@ -9,7 +9,7 @@ use super::routine::{Formal, Signature};
 use super::types::Type;
 use crate::emit::Root;
 use crate::isa::Argument;
-use crate::language::pascal::syntax::ast::{Expr, ExprKind, Mode};
+use crate::language::pascal::syntax::ast::{Expr, ExprKind};
 use crate::source::{Name, Problem, SourceError, SourceResult, Span};
 
 pub(super) enum Returned {
@@ -146,7 +146,7 @@ impl Compiler<'_> {
     }
 
     fn pass(&mut self, formal: &Formal, actual: &Actual, argument: &Expr) -> SourceResult<Argument> {
-        let by_reference = formal.mode == Mode::Reference;
+        let by_reference = formal.mode.is_reference();
         let mismatch = |found: String| Problem::expected(format!("`{}`", formal.ty), found).at(argument.span);
         let place = match (&formal.ty, &actual.place, &actual.values[..]) {
             (Type::Scalar(scalar), _, [value]) if !by_reference && !actual.is_list => {
@@ -184,7 +184,7 @@ impl Compiler<'_> {
         let mut arguments = Vec::new();
         for (position, formal) in signature.parameters.iter().enumerate() {
             let given = actuals.get(position).map_or(formal.default.as_ref(), |actual| actual.values.first());
-            let (Type::Scalar(scalar), Some(given), false) = (&formal.ty, given, formal.mode == Mode::Reference) else {
+            let (Type::Scalar(scalar), Some(given), false) = (&formal.ty, given, formal.mode.is_reference()) else {
                 return Err(unsuited());
             };
             self.check_assignable(given, scalar)?;

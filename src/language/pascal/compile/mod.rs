@@ -18,11 +18,11 @@ mod scope;
 mod statement;
 mod types;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use crate::emit::{Builder, Front};
-use crate::isa::{Code, RoutineId};
+use crate::isa::{Code, Namespace, RoutineId};
 use crate::language::fit::does_not_fit;
 use crate::language::pascal::syntax::Settings;
 use crate::language::pascal::syntax::ast::{Declaration, Expr, Listing};
@@ -46,18 +46,10 @@ struct Compiler<'a> {
     /// The typed constants that the listing assigns to, by the place of their declaration.
     assigned_constants: &'a mut HashSet<Span>,
 
-    /// How often the register code has used each lower-case name.
-    code_names: HashMap<(Namespace, String), u32>,
     /// What the listings after this one declare.
     declared_later: HashSet<String>,
     omitted: &'a [String],
     warnings: Vec<SourceError>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Namespace {
-    Routines,
-    Storage(Option<RoutineId>),
 }
 
 /// Compiles the last of `listings` into empty code, without the routines `omitted`, and returns the
@@ -75,8 +67,9 @@ pub(crate) fn compile(
         let known = assigned_constants.len();
         let mut compiler =
             Compiler { omitted, ..Compiler::new(&code.source, code.bits, limits, &mut assigned_constants) };
-        let outcome = compiler.listings(listings).map(|()| compiler.warnings);
+        let outcome = compiler.listings(listings).map(|()| std::mem::take(&mut compiler.warnings));
         *code = compiler.emit.code;
+        code.names = compiler.scopes.names();
         if assigned_constants.len() == known {
             return outcome;
         }
@@ -134,8 +127,6 @@ impl<'a> Compiler<'a> {
             in_constant: false,
             assigned_constants,
 
-            // In assembly, `system.m` is the table.
-            code_names: [((Namespace::Routines, "system".into()), 1)].into(),
             declared_later: HashSet::new(),
             omitted: &[],
             warnings: Vec::new(),
@@ -175,15 +166,12 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    /// `name`, or `name.2` and so on if the register code has used it. Clauses and `--entry` go by
-    /// these names, so the last block of a document is the one that keeps its own.
+    /// A name for the register code. The last block of a document is the one that keeps its own.
     fn fresh_name(&mut self, namespace: Namespace, name: &str) -> String {
         let is_hidden =
             !matches!(namespace, Namespace::Storage(Some(_))) && self.declared_later.contains(&name.to_lowercase());
         let name = if is_hidden { format!("{name}.earlier") } else { name.into() };
-        let uses = self.code_names.entry((namespace, name.to_lowercase())).or_default();
-        *uses += 1;
-        if *uses == 1 { name } else { format!("{name}.{uses}") }
+        self.emit.code.fresh_name(namespace, &name)
     }
 
     /// The name of something declared here that is not stored in this routine's frame.

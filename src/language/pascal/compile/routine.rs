@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
+use super::Compiler;
 use super::operand::Operand;
 use super::place::{Access, Place};
 use super::scope::Symbol;
 use super::types::Type;
-use super::{Compiler, Namespace};
 use crate::emit::{Front, Root};
-use crate::isa::{Action, Claim, Parameter, RoutineId};
+use crate::isa::{self, Action, Claim, Namespace, Parameter, RoutineId};
 use crate::language::pascal::syntax::ast::{self, Declaration, ExprKind, Mode, Statement};
 use crate::source::{Name, Problem, SourceError, SourceResult, Span, descend};
 
@@ -70,7 +70,7 @@ impl Compiler<'_> {
             }
             let default = group.default.as_ref().map(|default| self.constant(default)).transpose()?;
             match (&default, &ty) {
-                (Some(default), Type::Scalar(scalar)) if group.mode != Mode::Reference => {
+                (Some(default), Type::Scalar(scalar)) if !group.mode.is_reference() => {
                     self.check_assignable(default, scalar)?
                 }
                 (Some(default), _) => {
@@ -113,7 +113,11 @@ impl Compiler<'_> {
                 .as_ref()
                 .zip(result.as_ref())
                 .map_or(earlier.result.is_none() && result.is_none(), |(a, b)| a.is_same(b, n));
-            let same_modes = earlier.parameters.iter().zip(formals).all(|(a, b)| a.mode == b.mode);
+            let same_modes = earlier
+                .parameters
+                .iter()
+                .zip(formals)
+                .all(|(a, b)| a.mode == b.mode || (a.mode.is_reference() && b.mode.is_reference()));
             return match routine.body.is_some() && self.emit.code[earlier.id].body.is_empty() {
                 true if is_bare || (same_result && same_modes) => Ok(Rc::clone(earlier)),
                 true => Err(SourceError::new(name.span, "this header differs from the earlier declaration")
@@ -207,7 +211,7 @@ impl Compiler<'_> {
     fn parameter(&mut self, id: RoutineId, formal: &Formal) -> SourceResult<Place> {
         let Formal { name: Name { text: name, span }, mode, ty, .. } = formal;
         let place = match (ty, mode) {
-            (Type::Scalar(scalar), Mode::Reference) => {
+            (Type::Scalar(scalar), Mode::Var | Mode::Out) => {
                 let name = self.fresh_name(Namespace::Storage(Some(id)), name);
                 Place::new(Root::Register(self.emit.code.add_alias(id, name, scalar.ty)), ty.clone(), Access::Variable)
             }
@@ -231,6 +235,19 @@ impl Compiler<'_> {
                 self.emit.code[id].implied.push(format!("({name} >= {least}) and ({name} <= {greatest})"));
             }
         }
+        let routine = &mut self.emit.code[id];
+        routine.signature.push(isa::Formal {
+            name: name.clone(),
+            type_name: ty.to_string(),
+            mode: match mode {
+                Mode::Out => isa::Mode::Out,
+                Mode::Var => isa::Mode::InOut,
+                // The elements of a dynamic array are shared with the caller.
+                Mode::Value | Mode::Const if ty.is_dynamic() => isa::Mode::InOut,
+                Mode::Value | Mode::Const => isa::Mode::In,
+            },
+            parameter: routine.parameters[routine.signature.len()],
+        });
         Ok(Place { access: if *mode == Mode::Const { Access::ConstParameter } else { Access::Variable }, ..place })
     }
 

@@ -6,10 +6,12 @@ use std::rc::Rc;
 use super::Compiler;
 use super::builtin::{FUNCTIONS, Function};
 use super::operand::Operand;
-use super::place::Place;
+use super::place::{Access, Place};
 use super::procedure::{PROCEDURES, Procedure};
 use super::routine::Signature;
 use super::types::Type;
+use crate::emit::{Kind, Root};
+use crate::isa::{Named, Names};
 use crate::language::fit::fitting_type;
 use crate::source::{Name, Problem, SourceError, SourceResult, Span};
 use crate::word::{Table, Ty, Value};
@@ -65,6 +67,27 @@ impl Scopes {
         if let Some(innermost) = self.declared.last_mut() {
             innermost.push(key);
         }
+    }
+
+    /// What the names that are visible stand for.
+    pub fn names(&self) -> Names {
+        let mut names = Names::new(true);
+        for (key, declarations) in &self.symbols {
+            let named = match declarations.last().map(|(_, symbol)| symbol) {
+                Some(Symbol::Constant(Operand { kind: Kind::Constant(value), .. }, _)) => {
+                    Named::Constant(value.clone())
+                }
+                Some(&Symbol::Variable(Place {
+                    root: Root::Array(array), access: Access::TypedConstant(_), ..
+                })) => Named::ConstantArray(array),
+                Some(Symbol::Variable(_)) => Named::Variable,
+                Some(Symbol::Routines(overloads)) if overloads.len() > 1 => Named::Overloaded,
+                Some(Symbol::Routines(overloads)) => Named::Routine(overloads[0].id),
+                _ => continue,
+            };
+            names.insert(key, named);
+        }
+        names
     }
 
     pub fn declare(&mut self, name: &Name, symbol: Symbol) -> SourceResult<()> {

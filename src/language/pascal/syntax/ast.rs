@@ -51,8 +51,8 @@ pub(crate) struct Parameters {
 pub(crate) enum Mode {
     Value,
     Const,
-    /// `var` or `out`.
-    Reference,
+    Var,
+    Out,
 }
 
 pub(crate) struct Node<K> {
@@ -271,10 +271,14 @@ impl Routine {
 }
 
 impl Mode {
+    pub fn is_reference(self) -> bool {
+        matches!(self, Mode::Var | Mode::Out)
+    }
+
     /// `out` is no reserved word, so it reaches the parser as a name.
     pub(super) fn named(word: &Name) -> SourceResult<Mode> {
         match word.key().as_str() {
-            "out" => Ok(Mode::Reference),
+            "out" => Ok(Mode::Out),
             _ => {
                 Err(SourceError::new(word.span, "a parameter is written `name: type`").help("separate names with `,`"))
             }
