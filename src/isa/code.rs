@@ -248,16 +248,20 @@ impl Code {
             .ok_or("it takes or returns an array; call it from a main block or from a function of scalars")
     }
 
+    pub fn row_of(&self, pc: Pc) -> usize {
+        self.source.row_of(self.instructions[pc].span)
+    }
+
     pub fn line_of(&self, pc: Pc) -> usize {
         self.source.line_of(self.instructions[pc].span)
     }
 
-    /// The lines of those parts, without blank ones at their ends.
-    pub fn listed_lines(&self) -> impl Iterator<Item = usize> {
+    /// The rows of the parts that were compiled, without blank ones at their ends.
+    pub fn listed_rows(&self) -> impl Iterator<Item = usize> {
         self.listed.iter().flat_map(|&span| {
             let (text, start) = (self.source.slice(span), span.start as usize);
-            let line_at = |offset: usize| self.source.line_of(Span::new(start + offset, start + offset));
-            line_at(text.len() - text.trim_start().len())..=line_at(text.trim_end().len())
+            let row_at = |offset: usize| self.source.row_of(Span::new(start + offset, start + offset));
+            row_at(text.len() - text.trim_start().len())..=row_at(text.trim_end().len())
         })
     }
 

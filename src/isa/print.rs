@@ -182,7 +182,7 @@ impl<'a> Printer<'a> {
         };
         let _ = writeln!(text, ".routine {}({parameters}){result}", routine.name);
         self.declarations(text, &routine.locals, &in_header, "    ");
-        let mut last_line = 0;
+        let mut last_row = 0;
         for (pc, label, instruction) in self.body(id) {
             if let Some(label) = label {
                 let _ = writeln!(text, "{label}:");
@@ -191,11 +191,11 @@ impl<'a> Printer<'a> {
             if pc + 1 == routine.body.end {
                 break;
             }
-            let line = code.line_of(pc);
-            if line == std::mem::replace(&mut last_line, line) {
+            let (row, line) = (code.row_of(pc), code.line_of(pc));
+            if row == std::mem::replace(&mut last_row, row) {
                 let _ = writeln!(text, "    {instruction}");
             } else {
-                let quote: String = code.source.line(line).trim().chars().take(80).collect();
+                let quote: String = code.source.row(row).trim().chars().take(80).collect();
                 let _ = writeln!(text, "    {instruction:<27} ; {line}: {quote}");
             }
         }

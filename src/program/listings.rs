@@ -53,9 +53,9 @@ impl Listings {
     /// Returns the source too, since it loses its printed line numbers.
     pub fn parse(source: &Source) -> Result<(Arc<Source>, Listings), Error> {
         let is_listing =
-            [".pas", ".pp", ".dpr", ".lpr"].iter().any(|ending| source.name.to_lowercase().ends_with(ending))
+            [".pas", ".pp", ".dpr", ".lpr"].iter().any(|ending| source.name().to_lowercase().ends_with(ending))
                 && !source.text.trim_start().starts_with(['`', '\\']);
-        let document = if is_listing { None } else { document(&source.name, &source.text) };
+        let document = if is_listing { None } else { document(source.name(), &source.text) };
         let (found, warnings) = document.map(|document| (document.blocks, document.warnings)).unzip();
         let mut text = source.text.clone();
         for margin in found.iter().flatten().flat_map(|block| &block.margins) {
@@ -63,7 +63,7 @@ impl Listings {
         }
         let regions = found.as_ref().map_or(vec![source.all()], |found| found.iter().map(|block| block.span).collect());
         regions.into_iter().for_each(|region| without_line_numbers(&mut text, region));
-        let source = Source::new(&source.name, &text);
+        let source = Source::new(source.name(), &text);
 
         // A listing may quote a fenced block in a comment, and is no document for that.
         let as_listing = (found.is_none() || glance(&source, source.all()).opens_like_pascal)
@@ -87,7 +87,7 @@ impl Listings {
         if pascal.is_empty() {
             return Err(Error::Usage(format!(
                 "`{}` holds no Pascal listing; wordram reads `verbatim`, `lstlisting` and `minted` environments, and fenced blocks",
-                source.name
+                source.name()
             )));
         }
         Ok((source, Listings(pascal, warnings.unwrap_or_default())))

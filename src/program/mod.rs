@@ -171,7 +171,7 @@ impl Program {
             Some(name) => code.routine_named(name).ok_or_else(|| error::unknown_entry(name, &names()))?,
             None => code
                 .entry
-                .ok_or_else(|| Error::Usage(format!("`{}` holds no routine and no main block", self.source.name)))?,
+                .ok_or_else(|| Error::Usage(format!("`{}` holds no routine and no main block", self.source.name())))?,
         };
         code.entry = Some(entry);
         let contract = |routine: RoutineId| {

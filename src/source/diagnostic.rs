@@ -144,9 +144,9 @@ impl Diagnostic {
 
     pub(crate) fn render(&self, renderer: &Renderer) -> String {
         const CONTEXT: usize = 200;
-        let (source, line) = (&self.source_text, self.line());
-        let (text, first) = (source.line(line), source.line_span(line).start);
-        let span = self.error.0.span;
+        let (source, span) = (&self.source_text, self.error.0.span);
+        let row = source.row_of(span);
+        let ((file, line), text, first) = (source.locate(row), source.row(row), source.row_span(row).start);
         // A generated listing can be one line of megabytes, so only a window of it is shown.
         let start = (span.start - first) as usize;
         let end = text.floor_char_boundary((span.end.saturating_sub(first) as usize).clamp(start, start + CONTEXT));
@@ -154,12 +154,11 @@ impl Diagnostic {
         let window = &text[from..text.floor_char_boundary(end + CONTEXT)];
         let mut snippet = Snippet::source(window).line_start(line);
         if from == 0 {
-            snippet = snippet.path(&source.name);
+            snippet = snippet.path(file);
         }
         let snippet = snippet.annotation(AnnotationKind::Primary.span(start - from..end - from));
         let level = if self.is_warning { Level::WARNING } else { Level::ERROR };
-        let origin =
-            annotate_snippets::Origin::path(&source.name).line(line).char_column(text[..start].chars().count() + 1);
+        let origin = annotate_snippets::Origin::path(file).line(line).char_column(text[..start].chars().count() + 1);
         let help = self.error.0.help.as_ref().map(|help| Level::HELP.message(help));
         let group = annotate_snippets::Group::with_title(level.primary_title(self.message()));
         let rendered = renderer.render(&[group.elements((from > 0).then_some(origin)).element(snippet).elements(help)]);

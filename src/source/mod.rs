@@ -3,18 +3,19 @@
 mod decode;
 mod diagnostic;
 mod document;
+mod files;
 mod name;
 mod nesting;
 mod numbering;
 
 use std::io::Read;
 use std::ops::Range;
-use std::sync::Arc;
 
 pub(crate) use decode::{DecodeError, decode};
 pub use diagnostic::Diagnostic;
 pub(crate) use diagnostic::{Problem, SourceError, SourceResult, nearest};
 pub(crate) use document::document;
+pub(crate) use files::Source;
 pub(crate) use name::Name;
 pub(crate) use nesting::{MAX_NESTING, depth_above, descend, too_deep};
 pub(crate) use numbering::without_line_numbers;
@@ -30,12 +31,13 @@ pub(crate) struct Span {
 }
 
 impl Span {
+    /// A construct that begins in an included file ends, by its offsets, before it starts.
     pub fn new(start: usize, end: usize) -> Span {
-        Span { start: start as u32, end: end as u32 }
+        Span { start: start as u32, end: end.max(start) as u32 }
     }
 
     pub fn to(self, last: Span) -> Span {
-        Span { start: self.start, end: last.end }
+        Span { start: self.start, end: last.end.max(self.end) }
     }
 
     /// The empty span at its end.
@@ -45,48 +47,6 @@ impl Span {
 
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
-    }
-}
-
-/// A named text whose lines end in `\n`.
-#[derive(Debug)]
-pub(crate) struct Source {
-    pub name: String,
-    pub text: String,
-    line_starts: Vec<u32>,
-}
-
-impl Source {
-    pub fn new(name: impl Into<String>, text: &str) -> Arc<Source> {
-        let text = text.trim_start_matches('\u{feff}');
-        let text = text.split('\x1a').next().unwrap_or_default();
-        let text = text.replace("\r\n", "\n").replace(['\r', '\u{2028}', '\u{2029}'], "\n");
-        let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
-        let line_starts = [0].into_iter().chain(breaks).collect();
-        Arc::new(Source { name: name.into(), text, line_starts })
-    }
-
-    pub fn all(&self) -> Span {
-        Span::new(0, self.text.len())
-    }
-
-    pub fn slice(&self, span: Span) -> &str {
-        &self.text[span.range()]
-    }
-
-    /// The line on which `span` starts, from 1.
-    pub fn line_of(&self, span: Span) -> usize {
-        self.line_starts.partition_point(|&start| start <= span.start)
-    }
-
-    /// The place of a line, without its end.
-    pub fn line_span(&self, line: usize) -> Span {
-        let end = self.line_starts.get(line).map_or(self.text.len(), |&next| next as usize - 1);
-        Span::new(self.line_starts[line - 1] as usize, end)
-    }
-
-    pub fn line(&self, line: usize) -> &str {
-        self.slice(self.line_span(line))
     }
 }
 

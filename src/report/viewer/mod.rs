@@ -6,7 +6,7 @@ use std::io::{self, BufRead};
 use serde::Serialize;
 use serde_json::json;
 
-use super::run::steps_by_line;
+use super::run::steps_by_row;
 use super::trace::{ending, equation};
 use crate::isa::{Action, Code, Parameter, Printer, Reg, RegisterKind, RoutineId};
 use crate::machine::{Event, Host, Record};
@@ -119,13 +119,12 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn page(self, record: &Record) -> String {
-        let (code, totals) = (self.code, steps_by_line(record));
+        let (code, totals) = (self.code, steps_by_row(record));
         let lines = code
-            .listed_lines()
-            .map(|line| json!({"number": line, "text": code.source.line(line), "total": totals.get(&line)}));
+            .listed_rows().map(|row| json!({"row": row, "number": code.source.locate(row).1, "text": code.source.row(row), "total": totals.get(&row)}));
         let routines = code.routine_ids().zip(&self.variables).map(|(routine, variables)| {
             let instructions = self.printer.body(routine).map(|(pc, label, text)| {
-                json!({"pc": pc, "label": label, "text": text, "line": code.line_of(pc), "class": code.instructions[pc].class().map(|class| class.name())})
+                json!({"pc": pc, "label": label, "text": text, "line": code.row_of(pc), "class": code.instructions[pc].class().map(|class| class.name())})
             });
             let shown = variables.iter().take(MOST_VARIABLES).map(|&register| {
                 let ty = code[register].ty;

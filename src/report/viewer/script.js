@@ -14,7 +14,7 @@
  * @property {number} entry
  * @property {number} steps
  * @property {{name: string, total: number}[]} counts
- * @property {{number: number, text: string, total: ?number}[]} lines
+ * @property {{row: number, number: number, text: string, total: ?number}[]} lines
  * @property {Routine[]} routines
  * @property {Frame[]} frames The state before the first step, and after each.
  * @property {string} output
@@ -90,7 +90,7 @@ function valueAt({ register, width, zero }, step) {
 const listingRows = run.lines.map((line) => {
   const spent = element("span", "spent");
   const row = element("div", "row", spent, element("span", "gutter", String(line.number)), element("span", "", line.text));
-  const steps = stepsOf.get(`line ${line.number}`);
+  const steps = stepsOf.get(`line ${line.row}`);
   if (steps) {
     row.classList.add("runs");
     row.title = "Go to this line's next step";
@@ -114,11 +114,11 @@ function drawListing(instruction) {
   const busiest = listingRows.reduce((most, { line }) => Math.max(most, line.total ?? 0), 1);
   for (const { line, spent } of listingRows) {
     if (line.total === null) continue;
-    const soFar = countUpTo(`line ${line.number}`, current);
+    const soFar = countUpTo(`line ${line.row}`, current);
     spent.textContent = `${soFar} / ${line.total}`;
     spent.style.setProperty("--share", `${(100 * soFar) / busiest}%`);
   }
-  mark(byId("listing"), listingRows.find(({ line }) => line.number === instruction?.line)?.row);
+  mark(byId("listing"), listingRows.find(({ line }) => line.row === instruction?.line)?.row);
 }
 
 /** @type {?Routine} */
