@@ -39,7 +39,7 @@ pub use cli::main as command_line;
 pub use contract::Counterexample;
 pub use cost::{Class, Counts, Model, ModelError, UnknownClass};
 pub use machine::Limits;
-pub use program::{Compiled, Error, Program, Run};
+pub use program::{Compiled, Error, Program, Reader, Run};
 pub use source::Diagnostic;
 pub use word::Value;
 

@@ -135,7 +135,7 @@ impl Claims {
             is_proof,
         };
         let mut checks = Vec::new();
-        let mut lengths = self.bits.clone().map_or(vec![program.default_bits()], |list| list.0).into_iter();
+        let mut lengths = self.bits.clone().map_or(vec![program.checking_bits()], |list| list.0).into_iter();
         let outcome = lengths.try_for_each(|n| {
             let found = program.each_contract(n, &mut |warning| terminal.warn(warning), judge)?;
             if !self.common.json {

@@ -119,10 +119,10 @@ impl Measure {
         let (first, mut status) = (all.len(), Status::Done);
         for &n in &lengths {
             let rows;
-            (rows, status) = match program.compile_what_applies(n, program.root()?, true) {
-                Ok((Some(compiled), _)) => self.measure_length(name, &compiled, plan, terminal)?,
-                Ok((None, skipped)) => {
-                    skipped.iter().for_each(|check| note_skipped(name, check, terminal));
+            (rows, status) = match program.compile_if_applicable(n) {
+                Ok(Ok(compiled)) => self.measure_length(name, &compiled, plan, terminal)?,
+                Ok(Err(skipped)) => {
+                    note_skipped(name, &skipped, terminal);
                     (Vec::new(), Status::Done)
                 }
                 Err(Error::Stopped(limit)) => (Vec::new(), terminal.fail_at(&limit, Status::Undecided)),

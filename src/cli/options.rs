@@ -8,7 +8,7 @@ use clap::Args;
 use super::{Failure, Terminal, parse};
 use crate::cost::{Class, Model};
 use crate::machine::Limits;
-use crate::program::{Compiled, Error, Program, read_file};
+use crate::program::{Compiled, Error, Program, Reader, read_file};
 use crate::source::{nearest, read_text};
 use crate::word::Value;
 
@@ -29,6 +29,8 @@ pub(super) struct Common {
     /// Print JSON
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    reading: Reading,
     /// The most steps of one run
     #[arg(long, value_name = "STEPS", default_value = "10^9", value_parser = parse::count, help_heading = "Limits")]
     max_steps: u64,
@@ -38,6 +40,23 @@ pub(super) struct Common {
     /// The longest time for a run, or for each word length [default: none; 60 for `prove`]
     #[arg(long, value_name = "SECONDS", value_parser = parse::seconds, help_heading = "Limits")]
     timeout: Option<Duration>,
+}
+
+/// How the program is read.
+#[derive(Args)]
+pub(super) struct Reading {
+    /// The program's language: pascal, c or assembly [default: by its ending, else its text]
+    #[arg(long, value_name = "NAME", help_heading = "Reading")]
+    language: Option<String>,
+    /// Make the routines of a file or a shipped program callable (repeatable)
+    #[arg(long, value_name = "PROGRAM", help_heading = "Reading")]
+    with: Vec<PathBuf>,
+    /// Override a constant or a macro (repeatable)
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse::setting, help_heading = "Reading")]
+    set: Vec<(String, String)>,
+    /// Let the listing include files from this folder (repeatable)
+    #[arg(short = 'I', value_name = "FOLDER", help_heading = "Reading")]
+    include: Vec<PathBuf>,
 }
 
 #[derive(Args, Default)]
@@ -67,7 +86,7 @@ pub(super) struct Invocation {
 pub(super) struct Length {
     /// The word length, such as 64 or 2^20 [default: the program's, else 64]
     #[arg(short = 'n', long, value_name = "N", value_parser = parse::word_length)]
-    bits: Option<u64>,
+    pub bits: Option<u64>,
 }
 
 impl Common {
@@ -89,17 +108,25 @@ impl Common {
 
     pub fn load(&self, path: &Path, requires: &Requires) -> Result<Program, Failure> {
         let model = self.model()?;
-        let program = match path.to_str() {
-            Some("-") => Program::from_text(
-                "<stdin>",
-                &read_text(std::io::stdin().lock()).map_err(|why| Error::unreadable("<stdin>", why))?,
-            )?,
-            _ => Program::load(path)?,
-        };
+        let program = self.reading.load(path)?;
         let limits = Limits { max_steps: self.max_steps, max_memory: self.max_memory, timeout: self.timeout };
         let program = program.with_limits(limits).with_model(model).forbidding(self.forbid.clone());
         let program = self.entry.iter().fold(program, |program, entry| program.with_entry(entry));
         Ok(requires.requires.iter().fold(program, |program, clause| program.requiring(clause)))
+    }
+}
+
+impl Reading {
+    pub fn load(&self, path: &Path) -> Result<Program, Error> {
+        let reader = self.language.iter().fold(Reader::new(), |reader, name| reader.language(name));
+        let reader = self.with.iter().fold(reader, Reader::with);
+        let reader = self.set.iter().fold(reader, |reader, (name, value)| reader.set(name, value));
+        let reader = self.include.iter().fold(reader, Reader::including);
+        if path.to_str() != Some("-") {
+            return reader.load(path);
+        }
+        let text = read_text(std::io::stdin().lock()).map_err(|why| Error::unreadable("<stdin>", why))?;
+        reader.from_text("<stdin>", &text)
     }
 }
 

@@ -66,6 +66,11 @@ pub(super) fn seconds(text: &str) -> Result<Duration, String> {
         .ok_or_else(|| "give a number of seconds above 0, such as 10 or 0.5".into())
 }
 
+pub(super) fn setting(text: &str) -> Result<(String, String), String> {
+    let parts = text.split_once('=').filter(|(name, value)| !name.trim().is_empty() && !value.trim().is_empty());
+    parts.map(|(name, value)| (name.into(), value.into())).ok_or_else(|| "write NAME=VALUE, such as N=16".into())
+}
+
 pub(super) fn shard(text: &str) -> Result<Shard, String> {
     let numbers = text.split_once('/').and_then(|(number, of)| Some((count(number).ok()?, count(of).ok()?)));
     let shard = numbers

@@ -152,7 +152,7 @@ mod tests {
                 let source = Source::new("clause", &format!("{} = 0", text.replace('X', x).replace('Y', y)));
                 let code = Code::new(source.clone(), n);
                 let written = Written { kind: ClaimKind::Ensures, span: source.all(), source };
-                let Term::Binary(_, sides) = Clause::new(&written.parsed(crate::language::pascal::clause).unwrap(), &code, None).unwrap().term else { unreachable!() };
+                let Term::Binary(_, sides) = Clause::new(&written.parsed(crate::language::clause_for_tests).unwrap(), &code, None).unwrap().term else { unreachable!() };
                 let [side, _] = *sides;
                 (side, code)
             };

@@ -97,6 +97,7 @@ impl Resolver<'_> {
     fn declared(&self, name: &Name) -> SourceResult<Option<&Named>> {
         match self.code.names.get(&name.text) {
             Some(Named::Unfit(error)) => Err(error.clone()),
+            Some(&Named::Routine(routine)) if let Some(flaw) = &self.code[routine].flaw => Err(flaw.clone()),
             Some(Named::Overloaded) => Err(SourceError::new(name.span, "a clause cannot call an overloaded function")
                 .help("give the reference a name of its own")),
             named => Ok(named),

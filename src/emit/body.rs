@@ -112,6 +112,12 @@ impl<T: ScalarType> Builder<T> {
         self.code[routine.expect("a routine was begun")].body = start..self.code.instructions.len();
     }
 
+    /// Drops every body that is being built, after an error in one.
+    pub fn abandon_routines(&mut self) {
+        self.suspended.clear();
+        self.body = Body::new(None);
+    }
+
     /// Goes to the routine's return.
     pub fn leave_routine(&mut self, span: Span) {
         self.jump(END, span);

@@ -28,6 +28,9 @@ impl<T: ScalarType> Builder<T> {
 
     /// Runs a function now, for a constant.
     pub fn call_now(&mut self, routine: RoutineId, arguments: &[Value], span: Span) -> SourceResult<Operand<T>> {
+        if let Some(flaw) = self.code.flaw_within(routine) {
+            return Err(flaw.clone());
+        }
         let model = Model::default();
         let options = Options { deadline: self.deadline, detailed: false, ..Options::new(self.limits, &model) };
         let outcome = machine(&self.code, options).run(routine, arguments, &mut Silent).map_err(|stop| {

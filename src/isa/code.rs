@@ -6,7 +6,7 @@ use std::ops::{Index, IndexMut, Range};
 use std::sync::Arc;
 
 use super::{Claim, Formal, Instruction, Names, Pc};
-use crate::source::{Source, Span};
+use crate::source::{Source, SourceError, Span};
 use crate::word::{Ty, Value};
 
 #[derive(Debug)]
@@ -30,6 +30,8 @@ pub(crate) struct Code {
     pub entry: Option<RoutineId>,
     /// A unit's initialization, which runs uncounted before the entry.
     pub setup: Option<RoutineId>,
+    /// What has been copied from each library.
+    pub(super) imports: HashMap<usize, super::link::Copied>,
     literals: HashMap<Value, Reg>,
     /// In lower case.
     routine_names: HashMap<String, RoutineId>,
@@ -153,6 +155,8 @@ pub(crate) struct Routine {
     pub claims: Vec<Claim>,
     /// The `requires` that the parameters' subranges and enumerations amount to.
     pub implied: Vec<String>,
+    /// Why it cannot run: what was not understood in it, or in what it reaches.
+    pub flaw: Option<SourceError>,
     pub span: Span,
 }
 
@@ -198,6 +202,9 @@ impl fmt::Display for Shape {
 }
 
 impl Code {
+    /// The entry of a program that [`Code::focused`] made.
+    pub const FIRST_ROUTINE: RoutineId = RoutineId(0);
+
     pub fn new(source: Arc<Source>, bits: u64) -> Code {
         Code {
             bits,
@@ -213,6 +220,7 @@ impl Code {
             constants: Vec::new(),
             entry: None,
             setup: None,
+            imports: HashMap::new(),
             literals: HashMap::new(),
             routine_names: HashMap::new(),
             // In assembly, `system.m` is the table.

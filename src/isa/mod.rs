@@ -2,10 +2,13 @@
 
 mod code;
 mod instruction;
+mod link;
 mod print;
+mod rename;
 mod signature;
 
 pub(crate) use code::*;
 pub(crate) use instruction::*;
 pub(crate) use print::{FORMAT, Printer, assembly, plain};
+use rename::Renaming;
 pub(crate) use signature::*;

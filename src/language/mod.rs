@@ -1,7 +1,123 @@
-//! The languages: readers that turn text into register code.
+//! The languages: readers that turn text into register code. None imports another, and none states a
+//! rule of cost. A new one is a folder here, a grammar, and a row of [`LANGUAGES`].
 
-pub(crate) mod assembly;
+mod assembly;
 mod comment;
 mod fit;
-pub(crate) mod pascal;
+mod library;
+mod pascal;
+mod recognise;
 mod words;
+
+use std::sync::Arc;
+
+pub(crate) use library::Libraries;
+pub(crate) use pascal::argument;
+#[cfg(test)]
+pub(crate) use pascal::clause as clause_for_tests;
+pub(crate) use recognise::{Found, ReadError, read};
+
+use crate::contract::Expr;
+use crate::isa::{Claim, Code, RoutineId};
+use crate::machine::Limits;
+use crate::source::{Name, Reading, Source, SourceError, SourceResult, Span};
+
+pub(crate) struct Language {
+    /// As `--language` and JSON have it.
+    pub name: &'static str,
+    endings: &'static [&'static str],
+    /// What documents call it. Without any, it is not looked for in documents.
+    labels: &'static [&'static str],
+    recognise: fn(&Source, Span) -> Likeness,
+    read: fn(&mut Reading, &Listings) -> SourceResult<Box<dyn Text>>,
+}
+
+/// Where a text fits several, the first is taken.
+pub(crate) static LANGUAGES: [Language; 2] = [
+    Language {
+        name: "pascal",
+        endings: &["pas", "pp", "dpr", "lpr"],
+        labels: &["pascal", "delphi", "objectpascal", "freepascal", "pas", "fpc", "lazarus", "wordram"],
+        recognise: pascal::recognise,
+        read: pascal::read,
+    },
+    Language {
+        name: "assembly",
+        endings: &["wra"],
+        labels: &[],
+        recognise: assembly::recognise,
+        read: |reading, listings| assembly::read(reading, listings, pascal::clause),
+    },
+];
+
+/// How much a text looks like a language.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Likeness {
+    No,
+    Perhaps,
+    Surely,
+}
+
+/// What a language is given to read.
+enum Listings {
+    File(Span),
+    /// The blocks of a document, each of which may use what those before it declare.
+    Blocks(Vec<Span>),
+}
+
+/// What a language has read.
+pub(crate) trait Text: Send + Sync {
+    /// The routines in order, those that are not understood among them.
+    fn outlines(&self) -> &[Outline];
+    /// The outline of the routine of this name, or of the one to start from when none is named.
+    fn find(&self, name: Option<&str>) -> Option<usize>;
+    /// The word length that the text gives to the last of these routines, or that any of them needs.
+    fn bits(&self, roots: &[usize], mentioned: &[Name]) -> Option<u64>;
+    fn clause(&self, source: &Source, span: Span) -> SourceResult<Expr>;
+    /// An error is one that no routine can be blamed for.
+    fn compile(&self, request: &Request) -> SourceResult<Compilation>;
+
+    /// Warnings about listings that might have been the entry, had they been understood.
+    fn passed_over(&self, _entry: Option<&str>) -> Vec<SourceError> {
+        Vec::new()
+    }
+}
+
+/// What the text alone tells about a routine.
+#[derive(Clone)]
+pub(crate) struct Outline {
+    pub name: Name,
+    pub parameters: Vec<String>,
+    pub claims: Vec<Claim>,
+    /// Routines of one part can be compiled together.
+    pub part: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub source: &'a Arc<Source>,
+    pub n: u64,
+    /// The outlines of the routines that are wanted, all of one part.
+    pub roots: &'a [usize],
+    /// The names that their clauses use.
+    pub mentioned: &'a [Name],
+    pub limits: Limits,
+    pub libraries: &'a Libraries<'a>,
+}
+
+pub(crate) struct Compilation {
+    pub code: Code,
+    /// For each root, its routine or why it has none.
+    pub roots: Vec<SourceResult<RoutineId>>,
+    pub warnings: Vec<SourceError>,
+}
+
+impl Compilation {
+    /// A root that reaches anything that was not understood gets the error of that.
+    fn new(mut code: Code, roots: Vec<SourceResult<RoutineId>>, warnings: Vec<SourceError>) -> Compilation {
+        code.spread_flaws();
+        let sound = |root: RoutineId| code[root].flaw.clone().map_or(Ok(root), Err);
+        let roots = roots.into_iter().map(|root| root.and_then(sound)).collect();
+        Compilation { code, roots, warnings }
+    }
+}

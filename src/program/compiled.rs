@@ -8,20 +8,17 @@ use crate::check::Check;
 use crate::contract::{Contract, Judge};
 use crate::cost::{Counts, Model};
 use crate::isa::{Code, RoutineId, assembly};
-use crate::language::pascal::compile;
-use crate::language::pascal::syntax::parse_expression;
 use crate::machine::{Host, Limits, Options, Record, Streams, machine};
-use crate::prove;
 use crate::report::trace::{Style, Tracer};
 use crate::source::{Diagnostic, Source};
 use crate::word::Value;
+use crate::{language, prove};
 
 /// Register code for one word length, ready to run any number of times.
 pub struct Compiled {
     pub(crate) code: Arc<Code>,
     pub(crate) entry: RoutineId,
-    /// One for each routine.
-    pub(crate) contracts: Vec<Arc<Contract>>,
+    pub(crate) contract: Arc<Contract>,
     pub(super) warnings: Vec<Diagnostic>,
     pub(crate) limits: Limits,
     pub(crate) model: Model,
@@ -96,7 +93,7 @@ impl Compiled {
     }
 
     pub(crate) fn contract(&self) -> &Contract {
-        &self.contracts[self.entry.index()]
+        &self.contract
     }
 
     pub(crate) fn prove(&self, contract: &Arc<Contract>, input_bits: Option<u64>, start: Instant) -> Check {
@@ -118,7 +115,11 @@ impl Compiled {
             .callable_parameters(self.entry)
             .map_err(|why| Error::Usage(format!("`{name}` cannot be the entry: {why}")))?;
         if parameters.len() != texts.len() {
-            let listed: Vec<String> = parameters.iter().map(|(name, ty)| format!("{name}: {ty}")).collect();
+            let listed: Vec<String> = self.code[self.entry]
+                .signature
+                .iter()
+                .map(|formal| format!("{}: {}", formal.name, formal.type_name))
+                .collect();
             let takes = if listed.is_empty() { "no arguments".into() } else { format!("({})", listed.join("; ")) };
             let others = if self.code.routines.len() > 1 { "; `--entry` picks another routine" } else { "" };
             let given =
@@ -131,8 +132,7 @@ impl Compiled {
                 Some(path) => Source::new(path, &read_file(path.as_ref())?),
                 None => Source::new(format!("argument {name}"), text.trim()),
             };
-            let value = parse_expression(&source, source.all())
-                .and_then(|expr| compile::argument(&source, &expr, ty, &self.code, self.limits));
+            let value = language::argument(&source, ty, &self.code, self.limits);
             let (value, remarks) = value.map_err(|error| error.within(&source))?;
             values.push(value);
             warnings.extend(remarks.into_iter().map(|warning| warning.within(&source).into_warning()));

@@ -34,6 +34,13 @@ impl From<Diagnostic> for Error {
 }
 
 impl Error {
+    pub(super) fn in_one_line(&self) -> String {
+        match self {
+            Error::Source(diagnostic) | Error::Stopped(diagnostic) => diagnostic.in_one_line(),
+            _ => self.to_string(),
+        }
+    }
+
     pub(crate) fn unreadable(name: &str, why: impl Display) -> Error {
         Error::Usage(format!("cannot read `{name}`: {why}"))
     }

@@ -1,6 +1,7 @@
 //! Everything that is shown: text, JSON, CSV, SVG and HTML.
 
 pub(crate) mod check;
+pub(crate) mod list;
 pub(crate) mod measure;
 pub(crate) mod plot;
 pub(crate) mod run;

@@ -88,6 +88,24 @@ impl SourceError {
         if self.0.help.is_some() { self } else { self.help(help) }
     }
 
+    pub fn span(&self) -> Span {
+        self.0.span
+    }
+
+    /// The same error at the place that `to` gives for its own.
+    pub fn moved(mut self, to: impl FnOnce(Span) -> Span) -> SourceError {
+        self.0.span = to(self.0.span);
+        self
+    }
+
+    pub fn is_limit(&self) -> bool {
+        matches!(self.0.problem, Problem::Limit(_))
+    }
+
+    pub fn is_duplicate(&self) -> bool {
+        matches!(self.0.problem, Problem::Duplicate(_))
+    }
+
     pub fn within(self, source: &Arc<Source>) -> Diagnostic {
         Diagnostic { error: self, source_text: Arc::clone(source), is_warning: false }
     }
@@ -134,8 +152,15 @@ impl Diagnostic {
         self.error.0.span
     }
 
+    /// The message with its line, and with its file if that is not the program's own.
+    pub(crate) fn in_one_line(&self) -> String {
+        let (file, own) = (self.source_text.file_of(self.span()), self.source_text.name());
+        let of_file = if file == own { String::new() } else { format!(" of {file}") };
+        format!("{} (line {}{of_file})", self.message(), self.line())
+    }
+
     pub(crate) fn is_limit(&self) -> bool {
-        matches!(self.error.0.problem, Problem::Limit(_))
+        self.error.is_limit()
     }
 
     pub(crate) fn into_warning(self) -> Diagnostic {

@@ -7,6 +7,7 @@ mod files;
 mod name;
 mod nesting;
 mod numbering;
+mod reading;
 
 use std::io::Read;
 use std::ops::Range;
@@ -19,6 +20,7 @@ pub(crate) use files::Source;
 pub(crate) use name::Name;
 pub(crate) use nesting::{MAX_NESTING, depth_above, descend, too_deep};
 pub(crate) use numbering::without_line_numbers;
+pub(crate) use reading::{Reading, Setting, missing_include};
 
 /// The largest file that is read, in bytes.
 pub(crate) const MAX_SOURCE: usize = 16 << 20;

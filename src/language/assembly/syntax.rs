@@ -6,7 +6,7 @@ use logos::Logos;
 
 use crate::isa::{Claim, ClaimKind};
 use crate::language::comment::Comment;
-use crate::language::words::either;
+use crate::language::words::{either, number};
 use crate::source::{Name, Problem, Source, SourceError, SourceResult, Span};
 
 lalrpop_mod!(
@@ -149,16 +149,16 @@ impl Operand {
 }
 
 /// Whether the first thing in the source, comments aside, is a directive. No listing starts so.
-pub(crate) fn is_assembly(source: &Source) -> bool {
+pub(crate) fn is_assembly(source: &Source, region: Span) -> bool {
     let mut tokens = Vec::new();
-    let _ = scan(&source.text, &mut tokens, |token| !matches!(token, Token::Newline | Token::Claim(_)));
+    let _ = scan(source, region, &mut tokens, |token| !matches!(token, Token::Newline | Token::Claim(_)));
     tokens.last().is_some_and(|&(_, token, _)| DIRECTIVES.iter().any(|&(_, directive)| directive == token))
 }
 
-pub(crate) fn parse(source: &Source) -> SourceResult<Vec<Item>> {
+pub(crate) fn parse(source: &Source, region: Span) -> SourceResult<Vec<Item>> {
     let mut tokens = Vec::new();
-    let scanned = scan(&source.text, &mut tokens, |_| false);
-    let end = source.text.trim_end().len();
+    let scanned = scan(source, region, &mut tokens, |_| false);
+    let end = region.start as usize + source.slice(region).trim_end().len();
     let last = scanned.map(|()| (end, Token::Newline, end));
     grammar::FileParser::new().parse(source, tokens.into_iter().map(Ok).chain([last])).map_err(|error| match error {
         ParseError::User { error } => error,
@@ -181,10 +181,24 @@ pub(crate) fn parse(source: &Source) -> SourceResult<Vec<Item>> {
     })
 }
 
+/// A number with its sign, which fills `span`.
+pub(crate) fn parse_number(source: &Source, span: Span) -> SourceResult<Number> {
+    let is_negative = source.slice(span).starts_with('-');
+    let magnitude = IBig::from(number(source, Span { start: span.start + u32::from(is_negative), ..span })?);
+    Ok(Number { value: if is_negative { -magnitude } else { magnitude }, span })
+}
+
 /// Collects tokens until the text ends or `is_last` accepts one.
-fn scan(text: &str, tokens: &mut Vec<(usize, Token, usize)>, is_last: impl Fn(Token) -> bool) -> SourceResult<()> {
+fn scan(
+    source: &Source,
+    region: Span,
+    tokens: &mut Vec<(usize, Token, usize)>,
+    is_last: impl Fn(Token) -> bool,
+) -> SourceResult<()> {
     const DEEPEST: i32 = 8;
+    let text = &source.text[..region.end as usize];
     let mut lexer = Token::lexer(text);
+    lexer.bump(region.start as usize);
     let mut depth = 0;
     while let Some(token) = lexer.next() {
         let span = Span::new(lexer.span().start, text.ceil_char_boundary(lexer.span().end));

@@ -1,7 +1,10 @@
 //! The integer part of Pascal.
 
+mod blocks;
 mod clause;
-pub(crate) mod compile;
-pub(crate) mod syntax;
+mod compile;
+pub(super) mod syntax;
 
+pub(super) use blocks::{read, recognise};
 pub(crate) use clause::clause;
+pub(crate) use compile::argument;

@@ -4,9 +4,9 @@ mod instruction;
 mod operand;
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use crate::isa::*;
+use crate::language::Request;
 use crate::language::assembly::syntax::{self as text, Item as Written, Line};
 use crate::language::comment::misplaced_claim;
 use crate::language::fit::{does_not_fit, fitting_type, too_many_dimensions};
@@ -53,17 +53,11 @@ pub(crate) fn fixed_bits(source: &Source, items: &[Written]) -> SourceResult<Opt
     Ok(fixed)
 }
 
-/// Assembles into empty code.
-pub(crate) fn assemble(code: &mut Code, items: &[Written], max_memory: u64) -> SourceResult<()> {
-    let (source, n) = (&Arc::clone(&code.source), code.bits);
-    if let Some((bits, span)) = fixed_bits(source, items)?.filter(|&(bits, _)| bits != n) {
-        return Err(SourceError::new(span, format!("this code is for n = {bits}, not n = {n}"))
-            .help("leave out `-n`, or compile the listing again"));
-    }
+/// Assembles into empty code, and returns the routines in order.
+pub(crate) fn assemble(code: &mut Code, items: &[Written], request: &Request) -> SourceResult<Vec<RoutineId>> {
     let names = HashMap::new();
     code.names = Names::new(true);
-    let mut assembler = Assembler { code, names, current: None, max_memory };
-    assembler.code.listed.push(source.all());
+    let mut assembler = Assembler { code, names, current: None, max_memory: request.limits.max_memory };
     let (mut claims, mut bodies) = (Vec::new(), Vec::new());
     for item in items {
         match (item, claims.first()) {
@@ -84,18 +78,16 @@ pub(crate) fn assemble(code: &mut Code, items: &[Written], max_memory: u64) -> S
     if let Some(claim) = claims.first() {
         return Err(misplaced_claim(claim.span));
     }
-    for (id, routine) in bodies {
-        assembler.body(id, routine)?;
-        assembler.code.entry = Some(id);
-    }
+    assembler.import_missing(&bodies, request)?;
+    bodies.iter().try_for_each(|&(id, routine)| assembler.body(id, routine))?;
     for item in items {
         match item {
-            Written::Entry(name) => assembler.code.entry = Some(assembler.routine(name)?),
-            Written::Setup(name) => assembler.code.setup = Some(assembler.routine(name)?),
+            Written::Entry(name) => drop(assembler.routine(name)?),
+            Written::Setup(name) => assembler.code.add_setup(assembler.routine(name)?),
             _ => {}
         }
     }
-    Ok(())
+    Ok(bodies.into_iter().map(|(id, _)| id).collect())
 }
 
 impl Assembler<'_> {
@@ -113,6 +105,19 @@ impl Assembler<'_> {
             Some(_) => Err(Problem::Duplicate(name.text.clone()).at(name.span).help("rename one of them")),
             None => Ok(()),
         }
+    }
+
+    /// Copies in the routines of `--with` that are called, before any body is laid out.
+    fn import_missing(&mut self, bodies: &[(RoutineId, &text::Routine)], request: &Request) -> SourceResult<()> {
+        for line in bodies.iter().flat_map(|(_, routine)| &routine.lines) {
+            if let Line::Instruction(text::Instruction { mnemonic, operands, .. }) = line
+                && let ("call", Some(text::Operand::Applied(name, _))) = (mnemonic.key().as_str(), operands.last())
+                && self.code.routine_named(&name.text).is_none()
+            {
+                request.import(&name.text, self.code).transpose()?;
+            }
+        }
+        Ok(())
     }
 
     fn routine(&self, name: &Name) -> SourceResult<RoutineId> {

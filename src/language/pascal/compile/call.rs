@@ -110,6 +110,17 @@ impl Compiler<'_> {
                 .is_some_and(|rest| rest.iter().all(|formal| formal.default.is_some()))
         };
         let mut candidates: Vec<_> = overloads.iter().filter(takes_them).collect();
+        // An overload that was not understood might be the better one, unless another has exactly these types.
+        if let Some(error) = self.unread_overloads.get(&name.key()) {
+            let is_exact = |signature: &&&Rc<Signature>| {
+                signature.parameters.iter().zip(actuals).all(|(formal, actual)| self.suits(formal, actual, true))
+            };
+            return candidates
+                .iter()
+                .find(is_exact)
+                .map(|&signature| Rc::clone(signature))
+                .ok_or_else(|| error.clone());
+        }
         if candidates.is_empty() {
             let (wanted, given) = (overloads[0].parameters.len(), actuals.len());
             return Err(name.takes(wanted, given, span));

@@ -8,52 +8,50 @@ use super::scope::Symbol;
 use super::types::{ArrayType, Enumeration, Scalar, Type};
 use super::{Compiler, promotion};
 use crate::emit::{Front, Root};
-use crate::isa::{Claim, Dimension, Namespace, RoutineId};
-use crate::language::comment::misplaced_claim;
+use crate::isa::{Dimension, Namespace, RoutineId};
+
 use crate::language::fit::too_many_dimensions;
 use crate::language::pascal::syntax::ast::{Declaration, Expr, ExprKind};
 use crate::source::{Name, Problem, SourceError, SourceResult, Span};
 use crate::word::{Binary, Ty, Value};
 
 impl Compiler<'_> {
-    /// Returns the last routine with a body, and the clauses left for the main block if `has_main`.
-    pub(super) fn declarations(
-        &mut self,
-        declarations: &[Declaration],
-        has_main: bool,
-    ) -> SourceResult<(Option<RoutineId>, Vec<Claim>)> {
-        let (mut claims, mut announced, mut last_routine) = (Vec::new(), Vec::new(), None);
+    /// The declarations inside a routine.
+    pub(super) fn declarations(&mut self, declarations: &[Declaration]) -> SourceResult<()> {
+        let mut announced = Vec::new();
         for declaration in declarations {
-            match (declaration, claims.first()) {
-                (Declaration::Claim(claim), _) => claims.push(*claim),
-                (Declaration::Routine(routine), _)
-                    if self.emit.routine().is_none() && self.omitted.contains(&routine.name.key()) =>
-                {
-                    claims.clear()
+            match declaration {
+                // Run by itself, it would find the variables of the routine around it empty.
+                Declaration::Claim(claim) => {
+                    return Err(SourceError::new(claim.span, "a nested routine cannot have a contract")
+                        .help("put the clause directly before a routine at the top level"));
                 }
-                (Declaration::Routine(routine), _) => {
-                    let id = self.routine(routine, std::mem::take(&mut claims))?;
-                    if routine.body.is_some() { last_routine = Some(id) } else { announced.push(id) }
+                Declaration::Routine(routine) => {
+                    let header = self.header(routine, Vec::new())?;
+                    announced.push(header.signature.id);
+                    self.body(routine, &header)?;
                 }
-                (_, Some(Claim { span, .. })) => return Err(misplaced_claim(*span)),
-                (Declaration::Constant { name, ty: None, value }, _) => self.untyped_constant(name, value)?,
-                (Declaration::Constant { name, ty: Some(ty), value }, _) => self.typed_constant(name, ty, value)?,
-                (Declaration::Type { name, ty }, _) => {
-                    let ty = self.ty(ty)?;
-                    self.scopes.declare(name, Symbol::Type(ty))?;
-                }
-                (Declaration::Variables { names, ty, value }, _) => self.variables(names, ty, value.as_ref())?,
+                _ => self.data(declaration)?,
             }
         }
-        if let Some(routine) =
-            announced.into_iter().map(|id| &self.emit.code[id]).find(|routine| routine.body.is_empty())
-        {
-            return Err(SourceError::new(routine.span, format!("`{}` is declared but has no body", routine.name))
-                .help("define it further down, with the same parameters"));
-        }
-        match claims.first() {
-            Some(claim) if !has_main => Err(misplaced_claim(claim.span)),
-            _ => Ok((last_routine, claims)),
+        announced.into_iter().find_map(|id| self.lacks_body(id)).map_or(Ok(()), Err)
+    }
+
+    pub(super) fn lacks_body(&self, id: RoutineId) -> Option<SourceError> {
+        let routine = Some(&self.emit.code[id]).filter(|routine| routine.body.is_empty())?;
+        let error = SourceError::new(routine.span, format!("`{}` is declared but has no body", routine.name));
+        Some(error.help("define it further down, with the same parameters"))
+    }
+
+    /// Declares constants, a type or variables.
+    pub(super) fn data(&mut self, declaration: &Declaration) -> SourceResult<()> {
+        match declaration {
+            Declaration::Constant { name, ty: None, value } => self.untyped_constant(name, value),
+            Declaration::Constant { name, ty: Some(ty), value } => self.typed_constant(name, ty, value),
+            Declaration::Type { name, ty } => self.ty(ty).and_then(|ty| self.scopes.declare(name, Symbol::Type(ty))),
+            Declaration::Variables { names, ty, value } => self.variables(names, ty, value.as_ref()),
+            Declaration::Unread { error, .. } | Declaration::UnreadRoutine { error, .. } => Err(error.clone()),
+            Declaration::Claim(_) | Declaration::Routine(_) => Ok(()),
         }
     }
 

@@ -140,6 +140,7 @@ impl Compiler<'_> {
                 }
             }
             (Symbol::Procedure(_), _) => Err(misused("procedure").help("only a function gives one")),
+            (Symbol::Unfit(error), _) => Err(error),
             (Symbol::Text(_), _) => Err(strings(span)),
             (Symbol::Type(_), _) => Err(misused("type").help("a cast takes one scalar, as in `byte(x)`")),
             (Symbol::Table(table), _) => Err(misused("table")

@@ -6,6 +6,7 @@ mod builtin;
 mod call;
 mod declare;
 mod expression;
+mod listing;
 mod loops;
 mod operand;
 mod operator;
@@ -18,19 +19,21 @@ mod scope;
 mod statement;
 mod types;
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use crate::emit::{Builder, Front};
 use crate::isa::{Code, Namespace, RoutineId};
 use crate::language::fit::does_not_fit;
-use crate::language::pascal::syntax::Settings;
-use crate::language::pascal::syntax::ast::{Declaration, Expr, Listing};
+use crate::language::pascal::syntax::ast::Listing;
+use crate::language::pascal::syntax::{Settings, parse_expression};
+use crate::language::{Compilation, Request};
 use crate::machine::Limits;
-use crate::source::{Name, Source, SourceError, SourceResult, Span};
+use crate::source::{Source, SourceError, SourceResult, Span};
 use crate::word::{Ty, Value};
 
 use operand::Operand;
+pub(super) use scope::is_predeclared;
 use scope::{Scopes, Symbol};
 use types::Scalar;
 
@@ -46,32 +49,36 @@ struct Compiler<'a> {
     /// The typed constants that the listing assigns to, by the place of their declaration.
     assigned_constants: &'a mut HashSet<Span>,
 
-    /// What the listings after this one declare.
-    declared_later: HashSet<String>,
-    omitted: &'a [String],
+    /// The last of the listings that declares each lower-case name, and which one is being compiled.
+    last_declared: HashMap<String, usize>,
+    position: usize,
+    /// What became of each routine at the top, by the place of its name.
+    routines: HashMap<Span, SourceResult<RoutineId>>,
+    /// Why an overload of each lower-case name was not understood.
+    unread_overloads: HashMap<String, SourceError>,
+    first_flaw: Option<SourceError>,
     warnings: Vec<SourceError>,
 }
 
-/// Compiles the last of `listings` into empty code, without the routines `omitted`, and returns the
-/// warnings. Each listing sees the declarations of those before it, as the blocks of a document do.
-pub(crate) fn compile(
-    code: &mut Code,
+/// Compiles the listings, each of which sees the declarations of those before it. `roots` are the places of
+/// the names of the routines that are wanted, and `borrowed` the words that might be a library's.
+pub(super) fn compile(
     listings: &[&Listing],
-    omitted: &[String],
-    limits: Limits,
-) -> SourceResult<Vec<SourceError>> {
+    roots: &[Span],
+    borrowed: &BTreeSet<&str>,
+    request: &Request,
+) -> SourceResult<Compilation> {
     let mut assigned_constants = HashSet::new();
     // Pascal lets a program assign to a typed constant. Those found to be assigned are variables
     // in the next attempt.
     loop {
         let known = assigned_constants.len();
-        let mut compiler =
-            Compiler { omitted, ..Compiler::new(&code.source, code.bits, limits, &mut assigned_constants) };
-        let outcome = compiler.listings(listings).map(|()| std::mem::take(&mut compiler.warnings));
-        *code = compiler.emit.code;
-        code.names = compiler.scopes.names();
-        if assigned_constants.len() == known {
-            return outcome;
+        let mut compiler = Compiler::new(request.source, request.n, request.limits, &mut assigned_constants);
+        compiler.borrow_routines(borrowed, request);
+        let outcome = compiler.listings(listings);
+        if compiler.assigned_constants.len() == known {
+            outcome?;
+            return compiler.finish(roots);
         }
     }
 }
@@ -79,16 +86,16 @@ pub(crate) fn compile(
 /// The value of a command-line argument for a parameter of type `ty` in `code`.
 pub(crate) fn argument(
     source: &Arc<Source>,
-    expr: &Expr,
     ty: Ty,
     code: &Code,
     limits: Limits,
 ) -> SourceResult<(Value, Vec<SourceError>)> {
+    let expr = &parse_expression(source, source.all())?;
     let mut assigned_constants = HashSet::new();
     let mut compiler = Compiler::new(source, code.bits, limits, &mut assigned_constants);
     // An argument such as `e[k]` keeps its meaning whatever the listing declares.
     for (name, value) in &code.constants {
-        if !scope::is_predeclared(&name.to_lowercase()) {
+        if !is_predeclared(&name.to_lowercase()) {
             compiler
                 .scopes
                 .insert(name.to_lowercase(), Symbol::Constant(Operand::constant(value.clone(), Span::default()), None));
@@ -127,8 +134,11 @@ impl<'a> Compiler<'a> {
             in_constant: false,
             assigned_constants,
 
-            declared_later: HashSet::new(),
-            omitted: &[],
+            last_declared: HashMap::new(),
+            position: 0,
+            routines: HashMap::new(),
+            unread_overloads: HashMap::new(),
+            first_flaw: None,
             warnings: Vec::new(),
         }
     }
@@ -137,39 +147,10 @@ impl<'a> Compiler<'a> {
         self.emit.code.bits
     }
 
-    fn listings(&mut self, listings: &[&Listing]) -> SourceResult<()> {
-        for (position, listing) in listings.iter().enumerate() {
-            let later =
-                listings[position + 1..].iter().flat_map(|later| &later.declarations).flat_map(Declaration::names);
-            self.declared_later = later.map(Name::key).collect();
-            self.listing(listing)?;
-            // Their names would not mean what they did in their own block.
-            if position + 1 < listings.len() {
-                self.emit.code.routines.iter_mut().for_each(|routine| routine.claims.clear());
-            }
-        }
-        Ok(())
-    }
-
-    fn listing(&mut self, listing: &Listing) -> SourceResult<()> {
-        self.settings = listing.settings.clone();
-        self.warnings.append(&mut self.settings.warnings);
-        self.emit.code.listed.push(listing.span);
-        self.scopes.open();
-        let (last_routine, claims) = self.declarations(&listing.declarations, listing.main.is_some())?;
-        self.emit.code.entry = last_routine;
-        if let Some(main) = &listing.main {
-            let is_setup = main.is_initialization && last_routine.is_some();
-            let block = self.main_block(if is_setup { "initialization" } else { "main" }, &main.body, claims)?;
-            *(if is_setup { &mut self.emit.code.setup } else { &mut self.emit.code.entry }) = Some(block);
-        }
-        Ok(())
-    }
-
     /// A name for the register code. The last block of a document is the one that keeps its own.
     fn fresh_name(&mut self, namespace: Namespace, name: &str) -> String {
-        let is_hidden =
-            !matches!(namespace, Namespace::Storage(Some(_))) && self.declared_later.contains(&name.to_lowercase());
+        let is_hidden = !matches!(namespace, Namespace::Storage(Some(_)))
+            && self.last_declared.get(&name.to_lowercase()) > Some(&self.position);
         let name = if is_hidden { format!("{name}.earlier") } else { name.into() };
         self.emit.code.fresh_name(namespace, &name)
     }

@@ -1,4 +1,4 @@
-//! Functions, procedures and the main block.
+//! Functions and procedures.
 
 use std::rc::Rc;
 
@@ -26,39 +26,27 @@ pub(super) struct Formal {
     pub default: Option<Operand>,
 }
 
+pub(super) struct Header {
+    pub signature: Rc<Signature>,
+    /// As the body names them.
+    formals: Vec<Formal>,
+}
+
 const MOST_OVERLOADS: usize = 64;
 
 impl Compiler<'_> {
-    pub(super) fn routine(&mut self, routine: &ast::Routine, claims: Vec<Claim>) -> SourceResult<RoutineId> {
-        // Run by itself, it would find the variables of the routine around it empty.
-        if let (Some(claim), Some(_)) = (claims.first(), self.emit.routine()) {
-            return Err(SourceError::new(claim.span, "a nested routine cannot have a contract")
-                .help("move the routine to the top level"));
-        }
+    pub(super) fn header(&mut self, routine: &ast::Routine, claims: Vec<Claim>) -> SourceResult<Header> {
         let written = self.formals(&routine.parameters)?;
         let signature = self.signature(routine, &written)?;
         self.emit.code[signature.id].claims.extend(claims);
-        if let Some((declarations, statement)) = &routine.body {
-            let formals = if written.is_empty() { &signature.parameters } else { &written };
-            self.emit.begin_routine(signature.id);
-            descend(|| self.routine_body(routine, &signature, formals, declarations, statement))?;
-        }
-        Ok(signature.id)
+        Ok(Header { formals: if written.is_empty() { signature.parameters.clone() } else { written }, signature })
     }
 
-    pub(super) fn main_block(
-        &mut self,
-        name: &str,
-        statement: &Statement,
-        claims: Vec<Claim>,
-    ) -> SourceResult<RoutineId> {
-        let name = self.fresh_name(Namespace::Routines, name);
-        let id = self.emit.code.add_routine(name, Span { end: statement.span.start, ..statement.span });
-        self.emit.code[id].claims = claims;
-        self.emit.begin_routine(id);
-        self.statement(statement)?;
-        self.emit.end_routine(None, statement.span.end());
-        Ok(id)
+    /// Compiles the routine's body, unless it is only announced.
+    pub(super) fn body(&mut self, routine: &ast::Routine, header: &Header) -> SourceResult<()> {
+        let Some((declarations, statement)) = &routine.body else { return Ok(()) };
+        self.emit.begin_routine(header.signature.id);
+        descend(|| self.routine_body(routine, &header.signature, &header.formals, declarations, statement))
     }
 
     fn formals(&mut self, groups: &[ast::Parameters]) -> SourceResult<Vec<Formal>> {
@@ -150,7 +138,7 @@ impl Compiler<'_> {
         overloads.push(Rc::clone(&signature));
         let symbol = Symbol::Routines(Rc::new(overloads));
         match self.scopes.local_mut(&name.key()) {
-            Some(earlier @ Symbol::Routines(_)) => *earlier = symbol,
+            Some(earlier @ (Symbol::Routines(_) | Symbol::Unfit(_))) => *earlier = symbol,
             _ => self.scopes.declare(name, symbol)?,
         }
         Ok(signature)
@@ -200,7 +188,7 @@ impl Compiler<'_> {
             let out = self.array_parameter(id, "%out", &result.ty, span);
             handover = Some(Action::Share { to: self.path_of(&out)?, from: self.path_of(&result)? });
         }
-        self.declarations(declarations, false)?;
+        self.declarations(declarations)?;
         self.statement(statement)?;
         self.emit.end_routine(handover, statement.span.end());
         self.enclosing.pop();

@@ -28,6 +28,8 @@ pub(super) enum Symbol {
     Table(Table),
     Function(Function),
     Procedure(Procedure),
+    /// Its declaration was not understood, for this reason.
+    Unfit(SourceError),
 }
 
 /// The declared names. Looking one up takes the same time however deep the scopes are.
@@ -49,6 +51,16 @@ impl Scopes {
     pub fn close(&mut self) {
         for key in self.declared.pop().unwrap_or_default() {
             self.symbols.get_mut(&key).and_then(Vec::pop);
+        }
+    }
+
+    pub fn depth(&self) -> usize {
+        self.declared.len()
+    }
+
+    pub fn close_to(&mut self, depth: usize) {
+        while self.depth() > depth {
+            self.close();
         }
     }
 
@@ -83,6 +95,7 @@ impl Scopes {
                 Some(Symbol::Variable(_)) => Named::Variable,
                 Some(Symbol::Routines(overloads)) if overloads.len() > 1 => Named::Overloaded,
                 Some(Symbol::Routines(overloads)) => Named::Routine(overloads[0].id),
+                Some(Symbol::Unfit(error)) => Named::Unfit(error.clone()),
                 _ => continue,
             };
             names.insert(key, named);
@@ -130,15 +143,17 @@ fn predeclared_names() -> impl Iterator<Item = &'static str> {
     CONSTANTS.into_iter().chain(tables).chain(Ty::names().map(|(name, _)| name)).chain(routines)
 }
 
-pub(super) fn is_predeclared(key: &str) -> bool {
+pub(in crate::language::pascal) fn is_predeclared(key: &str) -> bool {
     predeclared_names().any(|name| name == key)
 }
 
 impl Compiler<'_> {
     pub(super) fn lookup(&self, name: &Name) -> SourceResult<Symbol> {
         let key = name.key();
-        if let Some(symbol) = self.scopes.get(&key) {
-            return Ok(symbol.clone());
+        match self.scopes.get(&key) {
+            Some(Symbol::Unfit(error)) => return Err(error.clone()),
+            Some(symbol) => return Ok(symbol.clone()),
+            None => {}
         }
         let n = self.n();
         let sized = |ty| fitting_type(ty, &name.text, name.span, n);

@@ -13,21 +13,46 @@ pub(crate) struct Listing {
     pub declarations: Vec<Declaration>,
     pub main: Option<Main>,
     pub settings: Settings,
-    pub span: Span,
+    /// Its own place, and that of each file that it includes.
+    pub files: Vec<Span>,
+    /// The first thing in it that could not be read.
+    pub error: Option<SourceError>,
 }
 
 pub(crate) struct Main {
-    pub body: Statement,
+    pub body: SourceResult<Statement>,
+    pub span: Span,
     /// It is a unit's initialization, which prepares for the unit's routines.
     pub is_initialization: bool,
 }
 
 pub(crate) enum Declaration {
-    Constant { name: Name, ty: Option<Expr>, value: Expr },
-    Type { name: Name, ty: Expr },
-    Variables { names: Vec<Name>, ty: Expr, value: Option<Expr> },
+    Constant {
+        name: Name,
+        ty: Option<Expr>,
+        value: Expr,
+    },
+    Type {
+        name: Name,
+        ty: Expr,
+    },
+    Variables {
+        names: Vec<Name>,
+        ty: Expr,
+        value: Option<Expr>,
+    },
     Claim(Claim),
     Routine(Box<Routine>),
+    /// What could not be parsed. It is an error only if it is used.
+    Unread {
+        names: Vec<Name>,
+        error: SourceError,
+    },
+    UnreadRoutine {
+        name: Name,
+        has_body: bool,
+        error: SourceError,
+    },
 }
 
 pub(crate) struct Routine {
@@ -243,11 +268,32 @@ impl Statement {
     }
 }
 
+impl Listing {
+    pub fn has_readable_code(&self) -> bool {
+        let has_body =
+            |declaration: &Declaration| matches!(declaration, Declaration::Routine(routine) if routine.body.is_some());
+        self.declarations.iter().any(has_body) || self.main.as_ref().is_some_and(|main| main.body.is_ok())
+    }
+}
+
+impl Main {
+    pub(crate) fn new(body: Statement, is_initialization: bool) -> Main {
+        Main { span: body.span, body: Ok(body), is_initialization }
+    }
+
+    /// What stands for its name.
+    pub fn name(&self) -> Name {
+        Name { text: "main".into(), span: Span { end: self.span.start, ..self.span } }
+    }
+}
+
 impl Declaration {
     pub fn names(&self) -> &[Name] {
         match self {
-            Declaration::Constant { name, .. } | Declaration::Type { name, .. } => std::slice::from_ref(name),
-            Declaration::Variables { names, .. } => names,
+            Declaration::Constant { name, .. }
+            | Declaration::Type { name, .. }
+            | Declaration::UnreadRoutine { name, .. } => std::slice::from_ref(name),
+            Declaration::Variables { names, .. } | Declaration::Unread { names, .. } => names,
             Declaration::Routine(routine) => std::slice::from_ref(&routine.name),
             Declaration::Claim(_) => &[],
         }

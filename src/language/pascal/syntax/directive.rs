@@ -1,7 +1,8 @@
 //! Compiler directives: `{$bits}`, `{$mode}` and conditional compilation.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
+use super::condition;
 use crate::source::{Problem, SourceError, SourceResult, Span};
 use crate::word::parse_word_length;
 
@@ -10,37 +11,39 @@ use crate::word::parse_word_length;
 pub(crate) struct Settings {
     pub bits: Option<u64>,
     pub dialect: Dialect,
-    /// `{$J-}` and `{$J+}`.
-    constants_are_fixed: Local<bool>,
-    /// `{$packenum}`.
-    packed_bytes: Local<Option<u64>>,
+    /// From each offset on, up to the next.
+    switches: BTreeMap<u32, Switches>,
+    current: Switches,
     pub warnings: Vec<SourceError>,
+}
+
+/// What holds from one directive up to the next, and what `{$push}` saves.
+#[derive(Clone, Copy, Debug, Default)]
+struct Switches {
+    /// `{$J-}`.
+    constants_are_fixed: bool,
+    /// `{$packenum}`.
+    packed_bytes: Option<u64>,
 }
 
 impl Settings {
     /// Whether a typed constant declared here can be assigned.
     pub fn is_assignable(&self, declaration: Span) -> bool {
-        !self.constants_are_fixed.at(declaration)
+        !self.at(declaration).constants_are_fixed
     }
 
     /// The least size of an enumeration declared here.
     pub fn enumeration_bytes(&self, declaration: Span) -> u64 {
-        self.packed_bytes.at(declaration).unwrap_or(if self.dialect.is_borland() { 1 } else { 4 })
-    }
-}
-
-/// A setting that holds from its directive up to the next one.
-#[derive(Clone, Debug, Default)]
-struct Local<T>(Vec<(Span, T)>);
-
-impl<T: Copy + Default> Local<T> {
-    fn set(&mut self, directive: Span, value: T) {
-        self.0.push((directive, value));
+        self.at(declaration).packed_bytes.unwrap_or(if self.dialect.is_borland() { 1 } else { 4 })
     }
 
-    fn at(&self, place: Span) -> T {
-        let before = self.0.partition_point(|(directive, _)| directive.start < place.start);
-        self.0[..before].last().map_or_else(T::default, |&(_, value)| value)
+    fn at(&self, place: Span) -> Switches {
+        self.switches.range(..=place.start).next_back().map(|(_, &switches)| switches).unwrap_or_default()
+    }
+
+    /// Notes that the present switches hold from the start of `text` on.
+    pub(super) fn resume_at(&mut self, text: Span) {
+        self.switches.insert(text.start, self.current);
     }
 }
 
@@ -67,7 +70,6 @@ impl Dialect {
 
 /// The referee's symbols, less those of its processor, which lead to assembler.
 const DEFINED: &str = "wordram fpc ver3 ver3_2 cpu64 endian_little fpc_little_endian unix linux";
-const FPC_FULLVERSION: u64 = 30202;
 
 struct Conditional {
     span: Span,
@@ -99,9 +101,9 @@ impl Directives {
         }
     }
 
-    /// Obeys the directive whose text after the `$` is `body`.
-    pub fn obey(&mut self, body: &str, span: Span) -> SourceResult<()> {
-        let body = body.to_lowercase();
+    /// Obeys the directive whose text after the `$` is `written`. Returns the file that it includes, if any.
+    pub fn obey(&mut self, written: &str, span: Span) -> SourceResult<Option<String>> {
+        let body = written.to_lowercase();
         let rest = body.trim_start_matches(|c: char| c.is_ascii_alphabetic());
         let (name, argument) = (&body[..body.len() - rest.len()], rest.trim());
         let symbol = argument.split_whitespace().next().unwrap_or_default();
@@ -110,7 +112,7 @@ impl Directives {
                 let skipping = self.is_skipping();
                 let active = !skipping
                     && match name {
-                        "if" => self.condition(argument, span)?,
+                        "if" => condition::holds(argument, span, &self.defined)?,
                         "ifopt" => symbol.ends_with('-'),
                         _ => self.defined.contains(symbol) == (name == "ifdef"),
                     };
@@ -121,7 +123,7 @@ impl Directives {
                     || SourceError::new(span, format!("`{{${name}}}` has no `{{$ifdef}}` before it")).help("remove it");
                 let Conditional { span: opening, settled, .. } = self.open.pop().ok_or_else(stray)?;
                 if name.starts_with("else") {
-                    let active = !settled && (name == "else" || self.condition(argument, span)?);
+                    let active = !settled && (name == "else" || condition::holds(argument, span, &self.defined)?);
                     self.open.push(Conditional { span: opening, active, settled: settled || active });
                 }
             }
@@ -153,10 +155,11 @@ impl Directives {
                 }
             }
             "i" | "include" if !argument.starts_with(['+', '-']) => {
-                return Err(Problem::Unsupported("include files").at(span).help("paste the file's text here"));
+                let file = written.trim_start_matches(|c: char| c.is_ascii_alphabetic()).trim().trim_matches('\'');
+                return Ok(Some(file.into()));
             }
             "packenum" | "minenumsize" | "z" => {
-                self.settings.packed_bytes.set(span, symbol.parse().ok().filter(|&bytes| bytes <= 4))
+                self.settings.current.packed_bytes = symbol.parse().ok().filter(|&bytes| bytes <= 4)
             }
             "error" | "fatal" | "stop" => {
                 return Err(SourceError::new(span, "the listing refuses to be compiled here"));
@@ -168,12 +171,13 @@ impl Directives {
             }
             _ => self.switch(name, symbol == "on" || symbol == "+", span)?,
         }
-        Ok(())
+        self.settings.resume_at(span);
+        Ok(None)
     }
 
     fn switch(&mut self, name: &str, on: bool, span: Span) -> SourceResult<()> {
         match name {
-            "j" | "writeableconst" => self.settings.constants_are_fixed.set(span, !on),
+            "j" | "writeableconst" => self.settings.current.constants_are_fixed = !on,
             "b" | "booleval" if on => {
                 return Err(SourceError::new(span, "complete boolean evaluation is not supported")
                     .help("`and` and `or` always short-circuit; remove the directive"));
@@ -185,26 +189,5 @@ impl Directives {
             _ => {}
         }
         Ok(())
-    }
-
-    /// A condition of `defined(X)` terms and tests of the version, with `not`, `and` and `or`.
-    fn condition(&self, text: &str, span: Span) -> SourceResult<bool> {
-        let term = |term: &str| {
-            if let Some(comparison) = term.trim().trim_matches(['(', ')']).strip_prefix("fpc_fullversion") {
-                let number = comparison.trim_start_matches([' ', '<', '=', '>']);
-                let order = ['<', '=', '>'][(FPC_FULLVERSION.cmp(&number.parse().ok()?) as i8 + 1) as usize];
-                return Some(comparison.contains(order));
-            }
-            let positive = term.trim().trim_start_matches("not").trim_start();
-            let symbol = positive.strip_prefix("defined")?.trim_start().strip_prefix('(')?.strip_suffix(')')?.trim();
-            let is_symbol = symbol.chars().all(|c| c.is_alphanumeric() || c == '_');
-            is_symbol.then(|| self.defined.contains(symbol) == (positive == term.trim()))
-        };
-        let all = |terms: &str| terms.split(" and ").try_fold(true, |all, text| Some(term(text)? && all));
-        text.split(" or ").try_fold(false, |any, terms| Some(all(terms)? || any)).ok_or_else(|| {
-            Problem::Unsupported("conditions other than `defined(NAME)`")
-                .at(span)
-                .help("use `{$ifdef}`, or keep only the branch you need")
-        })
     }
 }

@@ -2,7 +2,7 @@
 
 use lalrpop_util::ParseError;
 
-use super::scan::Scanned;
+use super::Tokens;
 use super::token::Token;
 use crate::language::comment::misplaced_claim;
 use crate::language::words::either;
@@ -50,7 +50,12 @@ pub(super) fn foreign(text: &str, span: Span, previous: Option<Token>) -> Source
     SourceError::new(span, format!("`{symbol}` is not part of the language")).help(instead)
 }
 
-pub(super) fn explain(source: &Source, scanned: &Scanned, error: ParseError<usize, Token, SourceError>) -> SourceError {
+pub(super) fn explain(
+    source: &Source,
+    tokens: &Tokens,
+    region: Span,
+    error: ParseError<usize, Token, SourceError>,
+) -> SourceError {
     let (start, expected) = match error {
         ParseError::User { error } => return error,
         ParseError::UnrecognizedToken { token: (start, ..), expected } => (start, expected),
@@ -60,14 +65,14 @@ pub(super) fn explain(source: &Source, scanned: &Scanned, error: ParseError<usiz
         }
     };
     let (before, rest) =
-        scanned.tokens.split_at(scanned.tokens.partition_point(|(_, span)| (span.start as usize) < start));
+        tokens.split_at(tokens.iter().position(|(_, span)| span.start as usize == start).unwrap_or(tokens.len()));
     let expected: Vec<&str> = expected.iter().map(|terminal| terminal.trim_matches('"')).collect();
     let wanted = summary(&expected);
     let previous = before.last().copied();
     let Some(&(token, span)) = rest.first().filter(|(_, span)| span.start < span.end) else {
         let span = before.iter().rev().map(|&(_, span)| span).find(|span| span.start < span.end);
-        let error = Problem::expected(wanted, "the end of the text")
-            .at(span.unwrap_or(Span { end: scanned.region.start, ..scanned.region }));
+        let error =
+            Problem::expected(wanted, "the end of the text").at(span.unwrap_or(Span { end: region.start, ..region }));
         return if expected.contains(&"end") { error.help("a `begin` or a `case` has no `end`") } else { error };
     };
 

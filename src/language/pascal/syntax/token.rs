@@ -78,6 +78,8 @@ pub(crate) enum Token {
     /// An operator of another language, or of the part of Pascal that is left out.
     #[regex(r"==|!=|&&|\|\||\*\*|\+\+|/=|/\*|=>|[/÷%&|^~!@\x22“”'‘’}]")]
     Foreign,
+    /// A keyword of the part of Pascal that is left out.
+    LeftOut,
 
     Array,
     Begin,

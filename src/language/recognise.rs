@@ -1,0 +1,117 @@
+//! Which languages a file holds, and where.
+
+use super::{LANGUAGES, Language, Likeness, Listings, Text};
+use crate::source::{Reading, Source, SourceError, Span, document, without_line_numbers};
+
+/// Languages that are refused by name: the endings and labels of each, and how its lines tend to start.
+const FOREIGN: [(&str, &[&str], &[&str]); 6] = [
+    ("Python", &["py", "python", "python3"], &["def "]),
+    ("Rust", &["rs", "rust"], &["fn ", "pub fn ", "const fn ", "pub const fn ", "impl ", "use std::"]),
+    ("C#", &["cs", "csharp", "c#"], &["using System"]),
+    ("Java", &["java"], &["import java", "public class ", "public final class ", "public static "]),
+    ("Go", &["go", "golang"], &["func ", "package main"]),
+    ("Haskell", &["hs", "lhs", "haskell"], &["import Data.", "module Main"]),
+];
+
+pub(crate) enum ReadError {
+    Source(SourceError),
+    /// The file holds nothing to read, for this reason.
+    Nothing(String),
+}
+
+/// A file's text in one language.
+pub(crate) type Found = (&'static Language, Box<dyn Text>);
+
+/// Reads a file in the language `chosen`, or in each that it holds. Remarks on a document go to `warnings`.
+pub(crate) fn read(
+    reading: &mut Reading,
+    file: Span,
+    chosen: Option<&'static Language>,
+    warnings: &mut Vec<SourceError>,
+) -> Result<Vec<Found>, ReadError> {
+    let name = reading.source.file_of(file).to_owned();
+    let ending = name.rsplit_once('.').map_or(String::new(), |(_, ending)| ending.to_lowercase());
+    let by_ending = LANGUAGES.iter().find(|language| language.endings.contains(&ending.as_str()));
+    let text = reading.source.slice(file);
+    let may_be_document = by_ending.is_none() || text.trim_start().starts_with(['`', '\\']);
+    // A listing may quote a fenced block in a comment, and is no document for that.
+    let is_listing = || likeliest(&reading.source, file).is_some_and(|(_, likeness)| likeness == Likeness::Surely);
+    let found = may_be_document.then(|| document(&name, text)).flatten().filter(|_| !is_listing());
+
+    let Some(found) = found else {
+        without_line_numbers(&mut reading.source.text, file);
+        let language = chosen.map_or_else(|| of_file(&reading.source, file, by_ending, &ending), Ok)?;
+        return Ok(vec![(language, (language.read)(reading, &Listings::File(file)).map_err(ReadError::Source)?)]);
+    };
+    let moved = |span: Span| Span { start: file.start + span.start, end: file.start + span.end };
+    warnings.extend(found.warnings.into_iter().map(|warning| warning.moved(moved)));
+    let mut blocks: Vec<(&Language, Span)> = Vec::new();
+    for block in &found.blocks {
+        let span = moved(block.span);
+        block.margins.iter().for_each(|&margin| reading.source.blank(moved(margin)));
+        without_line_numbers(&mut reading.source.text, span);
+        blocks.extend(of_block(&reading.source, span, &block.label, chosen).map(|language| (language, span)));
+    }
+    let mut texts = Vec::new();
+    for language in LANGUAGES.iter().filter(|language| chosen.is_none_or(|chosen| chosen.name == language.name)) {
+        let spans: Vec<Span> =
+            blocks.iter().filter(|(of, _)| of.name == language.name).map(|&(_, span)| span).collect();
+        if !spans.is_empty() {
+            texts.push((language, (language.read)(reading, &Listings::Blocks(spans)).map_err(ReadError::Source)?));
+        }
+    }
+    if texts.is_empty() {
+        let foreign = found.blocks.iter().find_map(|block| foreign_named(&block.label));
+        let remedy = "wordram reads `verbatim`, `lstlisting` and `minted` environments, and fenced blocks";
+        let remedy = foreign.map_or(remedy.into(), refusal);
+        return Err(ReadError::Nothing(format!("`{name}` holds no listing that can be run; {remedy}")));
+    }
+    Ok(texts)
+}
+
+fn likeliest(source: &Source, span: Span) -> Option<(&'static Language, Likeness)> {
+    let likenesses = LANGUAGES.iter().rev().map(|language| (language, (language.recognise)(source, span)));
+    likenesses.max_by_key(|&(_, likeness)| likeness).filter(|&(_, likeness)| likeness > Likeness::No)
+}
+
+fn of_block(source: &Source, span: Span, label: &str, chosen: Option<&'static Language>) -> Option<&'static Language> {
+    if !label.is_empty() {
+        return LANGUAGES.iter().find(|language| language.labels.contains(&label));
+    }
+    chosen.or_else(|| likeliest(source, span).map(|(language, _)| language)).filter(|found| !found.labels.is_empty())
+}
+
+fn of_file(
+    source: &Source,
+    file: Span,
+    by_ending: Option<&'static Language>,
+    ending: &str,
+) -> Result<&'static Language, ReadError> {
+    // Assembly starts as nothing else does, so its text counts for more than a file's ending.
+    let assembly = LANGUAGES.iter().find(|language| language.labels.is_empty());
+    if let Some(language) = assembly.filter(|it| (it.recognise)(source, file) == Likeness::Surely).or(by_ending) {
+        return Ok(language);
+    }
+    let starts_a_line = |start: &&str| source.slice(file).lines().any(|line| line.trim_start().starts_with(start));
+    let by_text = || FOREIGN.iter().find(|(_, _, starts)| starts.iter().any(starts_a_line)).map(|&(name, ..)| name);
+    match (likeliest(source, file), foreign_named(ending)) {
+        // Java and C# can look like C, but not like the first language.
+        (Some((language, Likeness::Surely)), Some(_)) if language.name == LANGUAGES[0].name => Ok(language),
+        (Some((language, _)), None) => Ok(language),
+        (_, foreign) => match foreign.or_else(by_text) {
+            Some(foreign) => {
+                Err(ReadError::Nothing(format!("cannot run `{}`: {}", source.file_of(file), refusal(foreign))))
+            }
+            None => Ok(&LANGUAGES[0]),
+        },
+    }
+}
+
+fn foreign_named(word: &str) -> Option<&'static str> {
+    FOREIGN.iter().find(|(_, words, _)| words.contains(&word)).map(|&(name, ..)| name)
+}
+
+fn refusal(foreign: &str) -> String {
+    let known: Vec<&str> = LANGUAGES.iter().map(|language| language.name).collect();
+    format!("{foreign} is not supported; rewrite it in a language that `--language` takes: {}", known.join(", "))
+}
