@@ -52,7 +52,7 @@ fn a_broken_listing_in_a_document_is_never_passed_over_in_silence() {
     let broken = format!("{MARKDOWN}```\nfunction last(x: integer): integer; begin last := x / 2 end;\n```\n");
     fed("run - 3", &broken).fails(0, &["warning", "passed over"]);
     fed("run - 3 --entry last", &broken).fails(2, &["write `div`"]);
-    fed("run -", "Prose.\n```c\nint x;\n```\n").fails(2, &["holds no Pascal listing"]);
+    fed("run -", "Prose.\n```c\nint x;\n```\n").fails(2, &["holds no listing"]);
 }
 
 #[test]
@@ -229,4 +229,10 @@ fn markdown_that_is_not_shown_is_not_read() {
 #[test]
 fn indented_blocks_count_only_where_there_is_no_fence() {
     run_the_new_listing("a.md", &["Text.\n\n    NEW\n", "- a\n\n      NEW\n", "```\nNEW\n```\n\n    OLD\n"]);
+}
+
+#[test]
+fn pascal_is_read_under_a_label_that_is_set_for_the_whole_document() {
+    let listing = "\\begin{lstlisting}\nfunction f: integer; begin f := 1 end;\n\\end{lstlisting}\n";
+    assert_eq!(fed("run - -q", format!("\\lstset{{language=Ada}}\n{listing}")).output(), "1\n");
 }

@@ -12,6 +12,7 @@ mod limits;
 mod manual;
 mod measure;
 mod mutations;
+mod reach;
 mod reading;
 mod shipped;
 mod steering;

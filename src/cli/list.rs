@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::options::{Length, Reading};
 use super::{Failure, Status, Terminal};
-use crate::program::{SHIPPED, Shipped};
+use crate::program::{Reader, SHIPPED, Shipped};
 use crate::report::{json_line, list, table};
 
 /// List the routines of a file, or the shipped programs
@@ -30,7 +30,7 @@ pub(super) struct List {
 impl List {
     pub fn execute(self, terminal: &mut Terminal) -> Result<Status, Failure> {
         if let Some(file) = self.name.as_deref().filter(|&name| name == "-" || Path::new(name).is_file()) {
-            let program = self.reading.load(file.as_ref())?;
+            let program = self.reading.load(Reader::lenient(), file.as_ref())?;
             let routines = program.listed(self.length.bits);
             terminal.print(|out| {
                 if self.json { json_line(out, &list::json(&routines)) } else { list::text(out, &routines) }

@@ -108,7 +108,7 @@ impl Common {
 
     pub fn load(&self, path: &Path, requires: &Requires) -> Result<Program, Failure> {
         let model = self.model()?;
-        let program = self.reading.load(path)?;
+        let program = self.reading.load(Reader::new(), path)?;
         let limits = Limits { max_steps: self.max_steps, max_memory: self.max_memory, timeout: self.timeout };
         let program = program.with_limits(limits).with_model(model).forbidding(self.forbid.clone());
         let program = self.entry.iter().fold(program, |program, entry| program.with_entry(entry));
@@ -117,8 +117,8 @@ impl Common {
 }
 
 impl Reading {
-    pub fn load(&self, path: &Path) -> Result<Program, Error> {
-        let reader = self.language.iter().fold(Reader::new(), |reader, name| reader.language(name));
+    pub fn load(&self, reader: Reader, path: &Path) -> Result<Program, Error> {
+        let reader = self.language.iter().fold(reader, |reader, name| reader.language(name));
         let reader = self.with.iter().fold(reader, Reader::with);
         let reader = self.set.iter().fold(reader, |reader, (name, value)| reader.set(name, value));
         let reader = self.include.iter().fold(reader, Reader::including);

@@ -78,6 +78,12 @@ impl Clause {
         code: &Code,
         routine: Option<RoutineId>,
     ) -> Result<Clause, Diagnostic> {
+        let mut names = Vec::new();
+        expr.collect_names(&mut names);
+        // A flaw lies in the program, wherever the clause stands.
+        if let Some(flaw) = names.into_iter().find_map(|name| resolve::flaw_of(name, code, routine)) {
+            return Err(flaw.clone().within(&code.source));
+        }
         let term = resolve::clause(expr, written.kind, code, routine).map_err(|error| error.within(&written.source))?;
         Ok(Clause { term, written: written.clone() })
     }

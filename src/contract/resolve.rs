@@ -46,6 +46,18 @@ pub(super) fn clause(expr: &Expr, kind: ClaimKind, code: &Code, routine: Option<
     Resolver { code, routine, kind }.expect(expr, true)
 }
 
+/// Why what the name stands for was not understood, if it was not.
+pub(super) fn flaw_of<'a>(name: &Name, code: &'a Code, routine: Option<RoutineId>) -> Option<&'a SourceError> {
+    let key = code.names.key(&name.text);
+    let is_parameter =
+        routine.is_some_and(|routine| code[routine].signature.iter().any(|formal| code.names.key(&formal.name) == key));
+    match code.names.get(&name.text).filter(|_| !is_parameter && !PREDECLARED[..3].contains(&&*key))? {
+        Named::Unfit(flaw) => Some(flaw),
+        Named::Routine(routine) => code[*routine].flaw.as_ref(),
+        _ => None,
+    }
+}
+
 impl Resolver<'_> {
     fn expect(&self, expr: &Expr, wants_boolean: bool) -> SourceResult<Term> {
         match descend(|| self.resolve(expr))? {
@@ -96,8 +108,6 @@ impl Resolver<'_> {
     /// What the file declares under the name.
     fn declared(&self, name: &Name) -> SourceResult<Option<&Named>> {
         match self.code.names.get(&name.text) {
-            Some(Named::Unfit(error)) => Err(error.clone()),
-            Some(&Named::Routine(routine)) if let Some(flaw) = &self.code[routine].flaw => Err(flaw.clone()),
             Some(Named::Overloaded) => Err(SourceError::new(name.span, "a clause cannot call an overloaded function")
                 .help("give the reference a name of its own")),
             named => Ok(named),

@@ -36,12 +36,6 @@ impl<'a> Libraries<'a> {
         };
         self.texts.iter().enumerate().find_map(|(position, text)| Some((position, in_text(*text)?)))
     }
-
-    /// The word length that the routine of this name needs, if it needs one.
-    pub fn bits(&self, name: &str) -> Option<u64> {
-        let (text, outline) = self.find(name, false)?;
-        self.texts[text].bits(&[outline], &[])
-    }
 }
 
 impl Request<'_> {

@@ -77,6 +77,11 @@ pub(crate) trait Text: Send + Sync {
     /// An error is one that no routine can be blamed for.
     fn compile(&self, request: &Request) -> SourceResult<Compilation>;
 
+    /// The first mistake, if no routine at all could be read.
+    fn hopeless(&self) -> Option<&SourceError> {
+        None
+    }
+
     /// Warnings about listings that might have been the entry, had they been understood.
     fn passed_over(&self, _entry: Option<&str>) -> Vec<SourceError> {
         Vec::new()

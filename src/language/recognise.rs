@@ -1,7 +1,7 @@
 //! Which languages a file holds, and where.
 
 use super::{LANGUAGES, Language, Likeness, Listings, Text};
-use crate::source::{Reading, Source, SourceError, Span, document, without_line_numbers};
+use crate::source::{Block, Reading, Source, SourceError, Span, document, without_line_numbers};
 
 /// Languages that are refused by name: the endings and labels of each, and how its lines tend to start.
 const FOREIGN: [(&str, &[&str], &[&str]); 6] = [
@@ -50,7 +50,7 @@ pub(crate) fn read(
         let span = moved(block.span);
         block.margins.iter().for_each(|&margin| reading.source.blank(moved(margin)));
         without_line_numbers(&mut reading.source.text, span);
-        blocks.extend(of_block(&reading.source, span, &block.label, chosen).map(|language| (language, span)));
+        blocks.extend(of_block(&reading.source, span, block, chosen).map(|language| (language, span)));
     }
     let mut texts = Vec::new();
     for language in LANGUAGES.iter().filter(|language| chosen.is_none_or(|chosen| chosen.name == language.name)) {
@@ -74,11 +74,23 @@ fn likeliest(source: &Source, span: Span) -> Option<(&'static Language, Likeness
     likenesses.max_by_key(|&(_, likeness)| likeness).filter(|&(_, likeness)| likeness > Likeness::No)
 }
 
-fn of_block(source: &Source, span: Span, label: &str, chosen: Option<&'static Language>) -> Option<&'static Language> {
-    if !label.is_empty() {
-        return LANGUAGES.iter().find(|language| language.labels.contains(&label));
-    }
-    chosen.or_else(|| likeliest(source, span).map(|(language, _)| language)).filter(|found| !found.labels.is_empty())
+fn of_block(
+    source: &Source,
+    span: Span,
+    block: &Block,
+    chosen: Option<&'static Language>,
+) -> Option<&'static Language> {
+    let labelled = LANGUAGES.iter().find(|language| language.labels.contains(&block.label.as_str()));
+    let language = match (block.label.is_empty(), block.is_label_inherited) {
+        (true, _) => chosen.or_else(|| likeliest(source, span).map(|(language, _)| language)),
+        (false, true) => {
+            // Only the first language's likeness rests on a whole parse.
+            let is_first = (LANGUAGES[0].recognise)(source, span) == Likeness::Surely;
+            if is_first { Some(&LANGUAGES[0]) } else { labelled }
+        }
+        (false, false) => labelled,
+    };
+    language.filter(|language| !language.labels.is_empty())
 }
 
 fn of_file(
@@ -94,16 +106,12 @@ fn of_file(
     }
     let starts_a_line = |start: &&str| source.slice(file).lines().any(|line| line.trim_start().starts_with(start));
     let by_text = || FOREIGN.iter().find(|(_, _, starts)| starts.iter().any(starts_a_line)).map(|&(name, ..)| name);
-    match (likeliest(source, file), foreign_named(ending)) {
-        // Java and C# can look like C, but not like the first language.
-        (Some((language, Likeness::Surely)), Some(_)) if language.name == LANGUAGES[0].name => Ok(language),
-        (Some((language, _)), None) => Ok(language),
-        (_, foreign) => match foreign.or_else(by_text) {
-            Some(foreign) => {
-                Err(ReadError::Nothing(format!("cannot run `{}`: {}", source.file_of(file), refusal(foreign))))
-            }
-            None => Ok(&LANGUAGES[0]),
-        },
+    let own = likeliest(source, file).map(|(language, _)| language);
+    match foreign_named(ending).or_else(|| own.is_none().then(by_text).flatten()) {
+        Some(foreign) => {
+            Err(ReadError::Nothing(format!("cannot run `{}`: {}", source.file_of(file), refusal(foreign))))
+        }
+        None => Ok(own.unwrap_or(&LANGUAGES[0])),
     }
 }
 

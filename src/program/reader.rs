@@ -22,6 +22,8 @@ pub struct Reader {
     libraries: Vec<PathBuf>,
     settings: Vec<(String, String)>,
     include_folders: Vec<PathBuf>,
+    /// Whether a text is taken even if none of its routines can be read.
+    is_lenient: bool,
 }
 
 /// A text, with what messages call it and the file that it came from.
@@ -35,6 +37,10 @@ impl Reader {
     /// A reader that goes by the file's ending and its text.
     pub fn new() -> Reader {
         Reader::default()
+    }
+
+    pub(crate) fn lenient() -> Reader {
+        Reader { is_lenient: true, ..Reader::default() }
     }
 
     /// Reads the program in this language, named as for `--language`.
@@ -96,6 +102,11 @@ impl Reader {
             reading.settings.push(Setting { name: name.clone(), value, is_used: false });
         }
         let texts = texts(&mut reading, file, self.chosen_language()?, &mut warnings)?;
+        if let ([(_, only)], false) = (&texts[..], self.is_lenient)
+            && let Some(error) = only.hopeless()
+        {
+            return Err(error.clone().within(&Arc::new(reading.source)).into());
+        }
         let mut libraries = Vec::new();
         for path in &self.libraries {
             let file = Loaded::from(path)?.add_to(&mut reading);

@@ -102,6 +102,10 @@ impl SourceError {
         matches!(self.0.problem, Problem::Limit(_))
     }
 
+    pub fn is_mismatch(&self) -> bool {
+        matches!(self.0.problem, Problem::Expected { .. })
+    }
+
     pub fn is_duplicate(&self) -> bool {
         matches!(self.0.problem, Problem::Duplicate(_))
     }

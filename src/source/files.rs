@@ -31,7 +31,9 @@ impl Source {
     pub fn add(&mut self, name: impl Into<String>, text: &str) -> Span {
         let text = text.trim_start_matches('\u{feff}');
         let text = text.split('\x1a').next().unwrap_or_default();
-        let text = text.replace("\r\n", "\n").replace(['\r', '\u{2028}', '\u{2029}'], "\n");
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        // No compiler ends a line at these, so they count only in a text that has no other ends.
+        let text = if text.trim_end().contains('\n') { text } else { text.replace(['\u{2028}', '\u{2029}'], "\n") };
         if !self.files.is_empty() {
             self.text.push('\n');
         }

@@ -44,14 +44,7 @@ pub(in crate::language) fn read(reading: &mut Reading, listings: &Listings) -> S
         Listings::File(span) => blocks.add(reading, *span)?,
         Listings::Blocks(spans) => spans.iter().try_for_each(|&span| blocks.add(reading, span))?,
     }
-    // With nothing to run, the first mistake is all there is to say.
-    let is_readable = |block: &Block| block.listing.has_readable_code();
-    match blocks.blocks.iter().rev().find_map(|block| block.listing.error.as_ref()) {
-        Some(error) if matches!(listings, Listings::File(_)) || blocks.outlines.is_empty() => {
-            if blocks.blocks.iter().any(is_readable) { Ok(Box::new(blocks)) } else { Err(error.clone()) }
-        }
-        _ => Ok(Box::new(blocks)),
-    }
+    Ok(Box::new(blocks))
 }
 
 /// Gives the constants that `--set` names their new values.
@@ -74,11 +67,7 @@ impl Blocks {
     fn add(&mut self, reading: &mut Reading, span: Span) -> SourceResult<()> {
         let (mut listing, part) = (parse_listing(reading, span), self.blocks.len());
         apply_settings(&mut listing.declarations, reading)?;
-        let members = listing.declarations.iter().flat_map(|declaration| match declaration {
-            Declaration::Type { ty, .. } => ty.kind.children().filter_map(|member| member.as_name()).collect(),
-            _ => Vec::new(),
-        });
-        for name in listing.declarations.iter().flat_map(Declaration::names).chain(members) {
+        for name in listing.declarations.iter().flat_map(Declaration::all_names) {
             self.declaring.entry(name.key()).or_default().push(part);
         }
         for outline in outlines(&listing, part) {
@@ -189,6 +178,11 @@ impl Text for Blocks {
         let listings: Vec<&Listing> = needed.iter().map(|block| &block.listing).collect();
         let roots: Vec<Span> = request.roots.iter().map(|&root| self.outlines[root].name.span).collect();
         compile(&listings, &roots, &borrowed, request)
+    }
+
+    fn hopeless(&self) -> Option<&SourceError> {
+        let [Block { listing, .. }] = &self.blocks[..] else { return None };
+        listing.error.as_ref().filter(|_| !listing.has_readable_code())
     }
 
     fn passed_over(&self, entry: Option<&str>) -> Vec<SourceError> {

@@ -12,6 +12,7 @@ pub(crate) fn clause(source: &Source, span: Span) -> SourceResult<Expr> {
 fn converted(expr: &ast::Expr) -> SourceResult<Expr> {
     let of = |child: &ast::Expr| descend(|| converted(child));
     let all = |children: &[ast::Expr]| children.iter().map(of).collect::<SourceResult<Vec<_>>>();
+    expr.chained_comparison().map_or(Ok(()), Err)?;
     let kind = match &*expr.kind {
         Written::Number(magnitude) => ExprKind::Number(magnitude.clone().into()),
         Written::Name(name) => ExprKind::Name(name.clone()),

@@ -18,6 +18,8 @@ pub(crate) struct Block {
     pub span: Span,
     /// The language that the document gives it, in lower case. Empty for none, or for plain text.
     pub label: String,
+    /// The label is one for the whole document, which authors often leave as it is for other code.
+    pub is_label_inherited: bool,
     /// What lies in the span but belongs to the document, such as the `>` of a quote. None holds a line's end.
     pub margins: Vec<Span>,
 }
@@ -27,7 +29,7 @@ const PLAIN: [&str; 5] = ["text", "txt", "plain", "plaintext", "none"];
 impl Block {
     fn new(span: Span, label: &str, margins: Vec<Span>) -> Block {
         let label = Some(label.to_lowercase()).filter(|label| !PLAIN.contains(&label.as_str()));
-        Block { span, label: label.unwrap_or_default(), margins }
+        Block { span, label: label.unwrap_or_default(), is_label_inherited: false, margins }
     }
 }
 

@@ -80,12 +80,16 @@ impl Compiler<'_> {
             }
             _ => Ok(compiler.array(value)?.0),
         })?;
+        self.copy_same_array(&target, &Place { span: value.span, ..source }, span)
+    }
+
+    pub(super) fn copy_same_array(&mut self, target: &Place, source: &Place, span: Span) -> SourceResult<()> {
         if !target.ty.is_same(&source.ty, self.n()) || source.ty.as_array().is_some_and(|array| array.is_open) {
             return Err(Problem::expected(format!("`{}`", target.ty), format!("`{}`", source.ty))
-                .at(value.span)
+                .at(source.span)
                 .help("copy an open array, or one of another type, element by element"));
         }
-        self.copy_array(&target, &source, span)
+        self.copy_array(target, source, span)
     }
 
     pub(super) fn set_length(&mut self, place: &Place, lengths: &[Operand], span: Span) -> SourceResult<()> {

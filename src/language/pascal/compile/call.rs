@@ -11,6 +11,7 @@ use crate::emit::Root;
 use crate::isa::Argument;
 use crate::language::pascal::syntax::ast::{Expr, ExprKind};
 use crate::source::{Name, Problem, SourceError, SourceResult, Span};
+use crate::word::Value;
 
 pub(super) enum Returned {
     Scalar(Operand),
@@ -125,6 +126,7 @@ impl Compiler<'_> {
             let (wanted, given) = (overloads[0].parameters.len(), actuals.len());
             return Err(name.takes(wanted, given, span));
         }
+        let by_literals = self.overload_for_literals(&candidates, actuals);
         for exactly in [false, true] {
             if candidates.len() > 1 {
                 candidates.retain(|signature| {
@@ -134,9 +136,36 @@ impl Compiler<'_> {
         }
         match candidates[..] {
             [signature] => Ok(Rc::clone(signature)),
+            [] if let Some(signature) = by_literals => Ok(signature),
             _ => Err(SourceError::new(span, format!("no one overload of `{}` has exactly these types", name.text))
                 .help("cast the arguments to the types of the one that is meant")),
         }
+    }
+
+    /// The overload that has exactly the types of the other arguments, and whose types for the literals hold
+    /// them and are narrower than any rival's. Free Pascal can prefer no other.
+    fn overload_for_literals(&self, candidates: &[&Rc<Signature>], actuals: &[Actual]) -> Option<Rc<Signature>> {
+        let n = self.n();
+        let is_best = |signature: &Signature, position: usize, actual: &Actual| {
+            let formal = &signature.parameters[position];
+            let (Type::Scalar(scalar), [literal]) = (&formal.ty, &actual.values[..]) else {
+                return self.suits(formal, actual, true);
+            };
+            let Some(value) = literal.as_constant().filter(|_| literal.is_literal()) else {
+                return self.suits(formal, actual, true);
+            };
+            let is_no_narrower = |rival: &&Rc<Signature>| {
+                let ty = rival.parameters[position].ty.innermost().ty;
+                ty == scalar.ty || ty.width(n) > scalar.ty.width(n)
+            };
+            self.suits(formal, actual, false)
+                && Value::exact(&value.number(), scalar.ty, n).is_some()
+                && candidates.iter().all(is_no_narrower)
+        };
+        let mut best = candidates.iter().filter(|signature| {
+            actuals.iter().enumerate().all(|(position, actual)| is_best(signature, position, actual))
+        });
+        best.next().filter(|_| best.next().is_none()).map(|&signature| Rc::clone(signature))
     }
 
     fn suits(&self, formal: &Formal, actual: &Actual, exactly: bool) -> bool {

@@ -10,21 +10,30 @@ use super::{Compiler, promotion};
 use crate::emit::{Front, Root};
 use crate::isa::{Dimension, Namespace, RoutineId};
 
+use crate::language::comment::misplaced_claim;
 use crate::language::fit::too_many_dimensions;
 use crate::language::pascal::syntax::ast::{Declaration, Expr, ExprKind};
 use crate::source::{Name, Problem, SourceError, SourceResult, Span};
-use crate::word::{Binary, Ty, Value};
+use crate::word::{Ty, Value};
 
 impl Compiler<'_> {
     /// The declarations inside a routine.
     pub(super) fn declarations(&mut self, declarations: &[Declaration]) -> SourceResult<()> {
         let mut announced = Vec::new();
-        for declaration in declarations {
+        for (position, declaration) in declarations.iter().enumerate() {
             match declaration {
+                Declaration::Claim(claim)
+                    if !matches!(
+                        declarations.get(position + 1),
+                        Some(Declaration::Routine(_) | Declaration::Claim(_))
+                    ) =>
+                {
+                    return Err(misplaced_claim(claim.span));
+                }
                 // Run by itself, it would find the variables of the routine around it empty.
                 Declaration::Claim(claim) => {
                     return Err(SourceError::new(claim.span, "a nested routine cannot have a contract")
-                        .help("put the clause directly before a routine at the top level"));
+                        .help("move the routine to the top level"));
                 }
                 Declaration::Routine(routine) => {
                     let header = self.header(routine, Vec::new())?;
@@ -250,10 +259,12 @@ impl Compiler<'_> {
 
     fn enumeration(&mut self, written: &[Expr]) -> SourceResult<Scalar> {
         let (mut names, mut members, mut next) = (Vec::new(), Vec::new(), None);
+        // A member's number may use those before it, as plain numbers.
+        self.scopes.open();
         for member in written {
-            let (name, ordinal) = match &*member.kind {
-                ExprKind::Binary(Binary::Eq, _, name, ordinal) => (name, self.constant(ordinal)?.value()?.number()),
-                _ => (member, next.clone().unwrap_or_default()),
+            let (name, ordinal) = match member.as_member() {
+                (name, Some(ordinal)) => (name, self.constant(ordinal)?.value()?.number()),
+                (name, None) => (name, next.clone().unwrap_or_default()),
             };
             let name = name
                 .as_name()
@@ -266,10 +277,18 @@ impl Compiler<'_> {
                     format!("the members' numbers must rise, and fit `integer` at n = {}", self.n()),
                 )
             };
-            members.push((name.text.clone(), value.ok_or_else(unfit)?));
+            let value = value.ok_or_else(unfit)?;
+            if i32::try_from(&ordinal).is_err() {
+                let warning =
+                    SourceError::new(member.span, "Free Pascal would cut this member's number to a `longint`");
+                self.warnings.push(warning.help("here it keeps its value, and the type grows to hold it"));
+            }
+            self.scopes.insert(&name.text, Symbol::Constant(Operand::literal(value.clone(), name.span), None));
+            members.push((name.text.clone(), value));
             names.push(name);
             next = Some(ordinal + 1);
         }
+        self.scopes.close();
         let bounds = [&members[0], &members[members.len() - 1]]
             .map(|(_, value)| Operand::literal(value.clone(), written[0].span));
         let storage = self.subrange(bounds, written[0].span)?;

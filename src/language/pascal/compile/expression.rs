@@ -15,7 +15,9 @@ use crate::word::{Binary, Ty, Unary};
 
 impl Compiler<'_> {
     pub(super) fn scalar(&mut self, expr: &Expr) -> SourceResult<Operand> {
-        let operand = descend(|| self.evaluate(expr))?;
+        // Truth values can be compared in a chain. With any others, the chain is what is wrong.
+        let operand = descend(|| self.evaluate(expr))
+            .map_err(|error| if error.is_mismatch() { expr.chained_comparison().unwrap_or(error) } else { error })?;
         Ok(Operand { span: expr.span, ..operand })
     }
 

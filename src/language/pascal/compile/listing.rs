@@ -37,6 +37,7 @@ impl Compiler<'_> {
             return Err(flaw);
         }
         self.emit.code.names = self.scopes.names();
+        self.warnings.extend(self.scopes.confusions.take());
         let roots = roots.iter().map(|root| self.routines[root].clone()).collect();
         Ok(Compilation::new(self.emit.code, roots, self.warnings))
     }
@@ -74,7 +75,7 @@ impl Compiler<'_> {
                     self.routines.insert(name.span, Err(error.clone()));
                 }
                 (_, Some(Claim { span, .. })) => return Err(misplaced_claim(*span)),
-                _ => drop(self.attempt(declaration.names(), |compiler| compiler.data(declaration))?),
+                _ => drop(self.attempt(&declaration.all_names(), |compiler| compiler.data(declaration))?),
             }
         }
         for (id, name) in announced {
@@ -111,7 +112,7 @@ impl Compiler<'_> {
     /// cannot be laid on them: a limit, or a name that would have two meanings.
     fn attempt<T>(
         &mut self,
-        names: &[Name],
+        names: &[&Name],
         work: impl FnOnce(&mut Self) -> SourceResult<T>,
     ) -> SourceResult<SourceResult<T>> {
         let (depth, warnings) = (self.scopes.depth(), self.warnings.len());
@@ -124,7 +125,7 @@ impl Compiler<'_> {
         self.scopes.close_to(depth);
         self.enclosing.clear();
         self.warnings.truncate(warnings);
-        names.iter().for_each(|name| self.scopes.insert(name.key(), Symbol::Unfit(error.clone())));
+        names.iter().for_each(|name| self.scopes.insert(&name.text, Symbol::Unfit(error.clone())));
         self.first_flaw.get_or_insert_with(|| error.clone());
         Ok(Err(error))
     }
@@ -132,7 +133,7 @@ impl Compiler<'_> {
     fn unread_routine(&mut self, name: &Name, error: &SourceError) {
         self.unread_overloads.entry(name.key()).or_insert_with(|| error.clone());
         if self.scopes.local_mut(&name.key()).is_none() {
-            self.scopes.insert(name.key(), Symbol::Unfit(error.clone()));
+            self.scopes.insert(&name.text, Symbol::Unfit(error.clone()));
         }
     }
 
@@ -147,7 +148,7 @@ impl Compiler<'_> {
                 Some(Err(error)) => Symbol::Unfit(error),
                 None => continue,
             };
-            self.scopes.insert(word.into(), symbol);
+            self.scopes.insert(word, symbol);
         }
     }
 

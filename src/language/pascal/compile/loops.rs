@@ -49,13 +49,14 @@ impl Compiler<'_> {
 
     /// `for x in a` costs what `for i := low(a) to high(a) do x := a[i]` does.
     pub(super) fn for_in_loop(&mut self, element: &Expr, array: &Expr, body: &Statement) -> SourceResult<()> {
-        let ((target, register), span) = (self.counter(element)?, element.span);
+        let span = element.span;
         if let Some(Symbol::Type(Type::Scalar(scalar))) = array.as_name().map(|name| self.lookup(name)).transpose()? {
+            let (target, register) = self.counter(element)?;
             let bounds = [0, 1].map(|end| self.type_bound(&scalar, end, array.span));
             bounds[0].expect(target.scalar()?)?;
             return self.counting_loop(register, bounds, false, |compiler| compiler.statement(body), span);
         }
-        let (mut row, ty) = self.array(array)?;
+        let (target, (mut row, ty)) = (self.target(element)?, self.array(array)?);
         for index in &mut row.indices {
             *index = self.emit.snapshot(index);
         }
@@ -64,8 +65,12 @@ impl Compiler<'_> {
         row.indices.push(Operand { kind: Kind::Variable(index), scalar: bounds[1].scalar.clone(), span });
         let current = Place { ty: ty.element.clone(), ..row };
         let pass = |compiler: &mut Self| {
-            let value = compiler.load(&current, false)?;
-            compiler.store(&target, &value, span)?;
+            if target.ty.as_array().is_some() {
+                compiler.copy_same_array(&target, &current, span)?;
+            } else {
+                let value = compiler.load(&current, false)?;
+                compiler.store(&target, &value, span)?;
+            }
             compiler.statement(body)
         };
         self.counting_loop(index, bounds, false, pass, span)

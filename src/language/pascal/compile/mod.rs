@@ -96,9 +96,7 @@ pub(crate) fn argument(
     // An argument such as `e[k]` keeps its meaning whatever the listing declares.
     for (name, value) in &code.constants {
         if !is_predeclared(&name.to_lowercase()) {
-            compiler
-                .scopes
-                .insert(name.to_lowercase(), Symbol::Constant(Operand::constant(value.clone(), Span::default()), None));
+            compiler.scopes.insert(name, Symbol::Constant(Operand::constant(value.clone(), Span::default()), None));
         }
     }
     let operand = compiler.constant(expr)?;

@@ -70,6 +70,14 @@ impl Compiler<'_> {
         if operand.scalar.sizing == Sizing::Long && Value::exact(&!value.signed(), scalar.ty, self.n()).is_some() {
             return Ok(());
         }
+        // So is a pattern in hex, which tables of signed words are often written in.
+        let is_pattern = self.emit.code.source.slice(operand.span).starts_with(['$', '%']);
+        if is_pattern
+            && scalar.range.is_none()
+            && Value::exact(value.signed(), scalar.ty.with_sign(false), self.n()).is_some()
+        {
+            return Ok(());
+        }
         let place = match &scalar.range {
             Some(range) if !(range[0].number()..=range[1].number()).contains(&value.number()) => {
                 format!("the range {}..{}", range[0], range[1])

@@ -138,6 +138,13 @@ impl Compiler<'_> {
     }
 
     fn not_a_variable(&self, expr: &Expr) -> SourceError {
+        if let ExprKind::Call(name, _) = &*expr.kind
+            && let Ok(Symbol::Type(_)) = self.lookup(name)
+        {
+            return Problem::Unsupported("assignments to a cast")
+                .at(expr.span)
+                .help("assign to the variable itself, which keeps the low bits");
+        }
         let root = std::iter::successors(Some(expr), |expr| match &*expr.kind {
             ExprKind::Index(array, _) => Some(array),
             _ => None,

@@ -173,7 +173,7 @@ impl Compiler<'_> {
                 self.emit.code[id].result = Some(register);
             }
             if has_keyword {
-                self.scopes.insert("result".into(), Symbol::Variable(result.clone()));
+                self.scopes.insert("result", Symbol::Variable(result.clone()));
             }
             returned = Some(result);
         }

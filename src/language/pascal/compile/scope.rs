@@ -1,5 +1,6 @@
 //! What each name stands for.
 
+use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
@@ -34,14 +35,22 @@ pub(super) enum Symbol {
 
 /// The declared names. Looking one up takes the same time however deep the scopes are.
 pub(super) struct Scopes {
-    /// Each name's declarations, innermost last, with the depth of their scopes.
-    symbols: HashMap<String, Vec<(usize, Symbol)>>,
+    /// Each name's declarations, innermost last.
+    symbols: HashMap<String, Vec<Declared>>,
     declared: Vec<Vec<String>>,
+    /// The uses that seem to mean a hidden name, since they are spelt like it.
+    pub confusions: RefCell<Vec<SourceError>>,
+}
+
+struct Declared {
+    depth: usize,
+    spelling: String,
+    symbol: Symbol,
 }
 
 impl Scopes {
     pub fn new() -> Scopes {
-        Scopes { symbols: HashMap::new(), declared: vec![Vec::new()] }
+        Scopes { symbols: HashMap::new(), declared: vec![Vec::new()], confusions: RefCell::default() }
     }
 
     pub fn open(&mut self) {
@@ -65,19 +74,38 @@ impl Scopes {
     }
 
     pub fn get(&self, key: &str) -> Option<&Symbol> {
-        self.symbols.get(key)?.last().map(|(_, symbol)| symbol)
+        self.symbols.get(key)?.last().map(|declared| &declared.symbol)
     }
 
     /// The symbol that the innermost scope itself declares.
     pub fn local_mut(&mut self, key: &str) -> Option<&mut Symbol> {
-        let (depth, symbol) = self.symbols.get_mut(key)?.last_mut()?;
+        let Declared { depth, symbol, .. } = self.symbols.get_mut(key)?.last_mut()?;
         (*depth == self.declared.len()).then_some(symbol)
     }
 
-    pub fn insert(&mut self, key: String, symbol: Symbol) {
-        self.symbols.entry(key.clone()).or_default().push((self.declared.len(), symbol));
+    pub fn insert(&mut self, name: &str, symbol: Symbol) {
+        let (key, depth) = (name.to_lowercase(), self.depth());
+        self.symbols.entry(key.clone()).or_default().push(Declared { depth, spelling: name.into(), symbol });
         if let Some(innermost) = self.declared.last_mut() {
             innermost.push(key);
+        }
+    }
+
+    fn note_use(&self, name: &Name, key: &str) {
+        if let Some([.., hidden, visible]) = self.symbols.get(key).map(Vec::as_slice)
+            && hidden.spelling == name.text
+            && visible.spelling != name.text
+        {
+            let mut confusions = self.confusions.borrow_mut();
+            if confusions.last().is_none_or(|last| last.span() != name.span) {
+                let message = format!(
+                    "this `{0}` is `{1}`, which hides the `{0}` declared before it",
+                    name.text, visible.spelling
+                );
+                confusions.push(
+                    SourceError::new(name.span, message).help("case makes no difference in Pascal; rename one of them"),
+                );
+            }
         }
     }
 
@@ -85,7 +113,7 @@ impl Scopes {
     pub fn names(&self) -> Names {
         let mut names = Names::new(true);
         for (key, declarations) in &self.symbols {
-            let named = match declarations.last().map(|(_, symbol)| symbol) {
+            let named = match declarations.last().map(|declared| &declared.symbol) {
                 Some(Symbol::Constant(Operand { kind: Kind::Constant(value), .. }, _)) => {
                     Named::Constant(value.clone())
                 }
@@ -109,7 +137,7 @@ impl Scopes {
                 .at(name.span)
                 .help("rename one of them; case makes no difference"));
         }
-        self.insert(name.key(), symbol);
+        self.insert(&name.text, symbol);
         Ok(())
     }
 }
@@ -126,7 +154,7 @@ const LEFT_OUT: [(&str, &str); 9] = [
     ("string variables", "ansistring shortstring widestring unicodestring utf8string"),
     ("string functions", "strtoint concat pos stringofchar format val str uppercase booltostr"),
     ("characters", "char ansichar widechar chr upcase"),
-    ("pointers", "pointer pchar pbyte pword pinteger pcardinal pqword pint64 new dispose getmem freemem addr assigned"),
+    ("pointers", "pointer pchar pbyte pword pinteger pcardinal pqword pint64 new dispose getmem freemem addr"),
     ("files", "text textfile assign assignfile reset rewrite append close closefile stderr stdout input output"),
     ("classes", "tobject self exception tstringlist"),
     ("operations on raw memory", "move blockread blockwrite comparemem"),
@@ -134,8 +162,10 @@ const LEFT_OUT: [(&str, &str); 9] = [
 ];
 
 /// Names from Free Pascal's library that a listing could declare for itself.
-const LIBRARY: &str = "divmod ifthen sign inrange ensurerange swap swapendian fillword filldword fillqword insert \
-    delete tbytes bytebool wordbool longbool exitcode runerror textcolor gotoxy delay";
+const LIBRARY: &str = "divmod ifthen sign inrange ensurerange swap swapendian beton leton ntobe ntole fillword filldword \
+    fillqword insert delete copy slice assigned default tbytes bytebool wordbool longbool qwordbool exitcode runerror \
+    textcolor gotoxy delay randomrange randomfrom bitsizeof comparevalue samevalue iszero minintvalue maxintvalue \
+    minvalue maxvalue sum sumint comparebyte compareword comparedword indexbyte indexword indexdword align include exclude";
 
 fn predeclared_names() -> impl Iterator<Item = &'static str> {
     let tables = Table::ALL.into_iter().map(Table::name);
@@ -150,6 +180,7 @@ pub(in crate::language::pascal) fn is_predeclared(key: &str) -> bool {
 impl Compiler<'_> {
     pub(super) fn lookup(&self, name: &Name) -> SourceResult<Symbol> {
         let key = name.key();
+        self.scopes.note_use(name, &key);
         match self.scopes.get(&key) {
             Some(Symbol::Unfit(error)) => return Err(error.clone()),
             Some(symbol) => return Ok(symbol.clone()),
@@ -193,7 +224,12 @@ impl Compiler<'_> {
         }
         if LIBRARY.split(' ').any(|name| name == key) {
             let message = format!("`{}`, from Free Pascal's library, is not supported", name.text);
-            return SourceError::new(name.span, message).help("declare your own, or write out what it does");
+            return SourceError::new(name.span, message).help(match key.as_str() {
+                "copy" => "to copy a dynamic array, assign it and call `setlength` on the copy",
+                "assigned" => "for a dynamic array, write `length(a) > 0`",
+                "bitsizeof" => "write `8 * sizeof(...)`",
+                _ => "declare your own, or write out what it does",
+            });
         }
         let declared = self.scopes.declared.iter().flatten().map(String::as_str);
         let error = SourceError::unknown(
@@ -205,8 +241,10 @@ impl Compiler<'_> {
         match key.as_str() {
             "result" => error.help("only a function has a `result`"),
             "return" => error.help("write `exit(value)`, or assign to `result`"),
-            "copy" => error.help("to copy a dynamic array, assign it and call `setlength` on the copy"),
-            _ => error.or_help("declare it before its first use; a routine can be declared `forward`"),
+
+            _ => error.or_help(
+                "declare it before its first use; `uses` reads no unit, but `--with FILE` gives the routines of one",
+            ),
         }
     }
 }

@@ -186,16 +186,20 @@ impl Expr {
         Expr::new(left.span.to(right.span), ExprKind::Binary(op, at, left, right))
     }
 
-    pub(super) fn comparison(left: Expr, op: Binary, at: Span, right: Expr) -> SourceResult<Expr> {
-        let ExprKind::Binary(first, _, _, middle) = &*left.kind else { return Expr::binary(left, op, at, right) };
-        let logical = matches!(*middle.kind, ExprKind::Binary(Binary::And | Binary::Or | Binary::Xor, ..));
-        match (first.is_comparison(), logical) {
-            (false, _) => Expr::binary(left, op, at, right),
-            (true, true) => Err(SourceError::new(middle.span, "`and`, `or` and `xor` bind tighter than comparisons")
-                .help("put each comparison in brackets, as in `(a <> 0) and (b <> 0)`")),
-            (true, false) => Err(SourceError::new(at, "comparisons cannot be chained")
-                .help("put each comparison in brackets, as in `(a < b) and (b < c)`")),
-        }
+    /// The likely mistake, if this compares the outcome of a comparison that has no brackets.
+    pub fn chained_comparison(&self) -> Option<SourceError> {
+        let ExprKind::Binary(second, at, left, _) = &*self.kind else { return None };
+        let ExprKind::Binary(first, _, _, middle) = &*left.kind else { return None };
+        let error = match *middle.kind {
+            _ if !first.is_comparison() || !second.is_comparison() => return None,
+            ExprKind::Binary(Binary::And | Binary::Or | Binary::Xor, ..) => {
+                SourceError::new(middle.span, "`and`, `or` and `xor` bind tighter than comparisons")
+                    .help("put each comparison in brackets, as in `(a <> 0) and (b <> 0)`")
+            }
+            _ => SourceError::new(*at, "comparisons cannot be chained")
+                .help("put each comparison in brackets, as in `(a < b) and (b < c)`"),
+        };
+        Some(error)
     }
 
     pub(super) fn number(source: &Source, span: Span) -> SourceResult<Expr> {
@@ -211,7 +215,7 @@ impl Expr {
     pub(super) fn qualified(qualifier: &Expr, name: Name) -> SourceResult<Name> {
         match qualifier.as_name().map(Name::key).as_deref() {
             Some("system" | "math" | "sysutils") => Ok(name),
-            _ => Err(Problem::Unsupported("records and classes").at(qualifier.span.to(name.span))),
+            _ => Err(Problem::Unsupported("names with a dot").at(qualifier.span.to(name.span)).help("that leaves out records, classes, type helpers such as `byte.MaxValue`, and names qualified by a unit or program")),
         }
     }
 
@@ -219,6 +223,14 @@ impl Expr {
         match &*self.kind {
             ExprKind::Name(name) => Some(name),
             _ => None,
+        }
+    }
+
+    /// As a member of an enumeration: its name, and its number if it is given one.
+    pub fn as_member(&self) -> (&Expr, Option<&Expr>) {
+        match &*self.kind {
+            ExprKind::Binary(Binary::Eq, _, name, ordinal) => (name, Some(ordinal)),
+            _ => (self, None),
         }
     }
 
@@ -288,6 +300,19 @@ impl Main {
 }
 
 impl Declaration {
+    /// Its names, and the members of an enumeration that it declares.
+    pub fn all_names(&self) -> Vec<&Name> {
+        let members = match self {
+            Declaration::Type { ty, .. } | Declaration::Variables { ty, .. }
+                if let ExprKind::Round(members) = &*ty.kind =>
+            {
+                &members[..]
+            }
+            _ => &[],
+        };
+        self.names().iter().chain(members.iter().filter_map(|member| member.as_member().0.as_name())).collect()
+    }
+
     pub fn names(&self) -> &[Name] {
         match self {
             Declaration::Constant { name, .. }
@@ -334,7 +359,11 @@ impl Mode {
 
 /// Checks that a word after a routine's header, such as `inline`, changes nothing that is counted.
 pub(super) fn check_modifier(word: &Name) -> SourceResult<()> {
-    const HARMLESS: [&str; 16] = [
+    const HARMLESS: [&str; 20] = [
+        "public",
+        "alias",
+        "experimental",
+        "winapi",
         "inline",
         "noinline",
         "overload",

@@ -18,18 +18,34 @@ pub(crate) struct Settings {
 }
 
 /// What holds from one directive up to the next, and what `{$push}` saves.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 struct Switches {
-    /// `{$J-}`.
-    constants_are_fixed: bool,
+    /// A bit for each letter that is on.
+    letters: u32,
     /// `{$packenum}`.
     packed_bytes: Option<u64>,
+}
+
+impl Default for Switches {
+    fn default() -> Switches {
+        Switches { letters: "gijx".chars().map(Switches::bit).sum(), packed_bytes: None }
+    }
+}
+
+impl Switches {
+    fn bit(letter: char) -> u32 {
+        letter.to_digit(36).and_then(|digit| digit.checked_sub(10)).map_or(0, |position| 1 << position)
+    }
+
+    fn is_on(self, letter: char) -> bool {
+        self.letters & Switches::bit(letter) != 0
+    }
 }
 
 impl Settings {
     /// Whether a typed constant declared here can be assigned.
     pub fn is_assignable(&self, declaration: Span) -> bool {
-        !self.at(declaration).constants_are_fixed
+        self.at(declaration).is_on('j')
     }
 
     /// The least size of an enumeration declared here.
@@ -69,7 +85,21 @@ impl Dialect {
 }
 
 /// The referee's symbols, less those of its processor, which lead to assembler.
-const DEFINED: &str = "wordram fpc ver3 ver3_2 cpu64 endian_little fpc_little_endian unix linux";
+const DEFINED: &str = "wordram fpc ver3 ver3_2 ver3_2_2 cpu64 cpuint64 endian_little fpc_little_endian unix hasunix linux \
+    console fpc_fullversion fpc_version fpc_release fpc_patch fpc_has_constref fpc_has_feature_dynarrays \
+    fpc_has_feature_random fpc_has_feature_consoleio fpc_has_feature_textio fpc_has_internal_abs_int64 \
+    fpc_has_internal_abs_long fpc_has_internal_bsf fpc_has_internal_bsr fpc_has_internal_rox fpc_has_internal_sar";
+/// The long names of switches, with their letters.
+const SWITCHES: [(&str, &str); 8] = [
+    ("booleval", "b"),
+    ("assertions", "c"),
+    ("longstrings", "h"),
+    ("iochecks", "i"),
+    ("writeableconst", "j"),
+    ("overflowchecks", "q"),
+    ("rangechecks", "r"),
+    ("extendedsyntax", "x"),
+];
 
 struct Conditional {
     span: Span,
@@ -82,12 +112,13 @@ pub(super) struct Directives {
     pub settings: Settings,
     defined: HashSet<String>,
     open: Vec<Conditional>,
+    pushed: Vec<Switches>,
 }
 
 impl Directives {
     pub fn new() -> Directives {
         let defined = DEFINED.split(' ').map(String::from).collect();
-        Directives { settings: Settings::default(), defined, open: Vec::new() }
+        Directives { settings: Settings::default(), defined, open: Vec::new(), pushed: Vec::new() }
     }
 
     pub fn is_skipping(&self) -> bool {
@@ -113,7 +144,9 @@ impl Directives {
                 let active = !skipping
                     && match name {
                         "if" => condition::holds(argument, span, &self.defined)?,
-                        "ifopt" => symbol.ends_with('-'),
+                        "ifopt" => {
+                            symbol.starts_with(|letter| self.settings.current.is_on(letter)) == symbol.ends_with('+')
+                        }
                         _ => self.defined.contains(symbol) == (name == "ifdef"),
                     };
                 self.open.push(Conditional { span, active, settled: active || skipping });
@@ -158,8 +191,13 @@ impl Directives {
                 let file = written.trim_start_matches(|c: char| c.is_ascii_alphabetic()).trim().trim_matches('\'');
                 return Ok(Some(file.into()));
             }
-            "packenum" | "minenumsize" | "z" => {
-                self.settings.current.packed_bytes = symbol.parse().ok().filter(|&bytes| bytes <= 4)
+            "push" => self.pushed.push(self.settings.current),
+            "pop" => {
+                let stray = || SourceError::new(span, "`{$pop}` has no `{$push}` before it").help("remove it");
+                self.settings.current = self.pushed.pop().ok_or_else(stray)?;
+            }
+            "packenum" | "minenumsize" => {
+                self.settings.current.packed_bytes = Some(symbol.parse().ok().filter(|&bytes| bytes <= 4).unwrap_or(4))
             }
             "error" | "fatal" | "stop" => {
                 return Err(SourceError::new(span, "the listing refuses to be compiled here"));
@@ -176,13 +214,20 @@ impl Directives {
     }
 
     fn switch(&mut self, name: &str, on: bool, span: Span) -> SourceResult<()> {
+        let name = SWITCHES.iter().find(|&&(long, _)| long == name).map_or(name, |&(_, letter)| letter);
+        let current = &mut self.settings.current;
+        if let Ok(letter) = name.parse() {
+            current.letters =
+                if on { current.letters | Switches::bit(letter) } else { current.letters & !Switches::bit(letter) };
+        }
         match name {
-            "j" | "writeableconst" => self.settings.current.constants_are_fixed = !on,
-            "b" | "booleval" if on => {
+            "z" => current.packed_bytes = Some(if on { 4 } else { 1 }),
+            "z1" | "z2" | "z4" => current.packed_bytes = name[1..].parse().ok(),
+            "b" if on => {
                 return Err(SourceError::new(span, "complete boolean evaluation is not supported")
                     .help("`and` and `or` always short-circuit; remove the directive"));
             }
-            "r" | "rangechecks" | "q" | "overflowchecks" if on && self.settings.warnings.is_empty() => {
+            "r" | "q" if on && self.settings.warnings.is_empty() => {
                 let warning = SourceError::new(span, "range and overflow checks are not made");
                 self.settings.warnings.push(warning.help("values wrap to their type; only array indices are checked"));
             }

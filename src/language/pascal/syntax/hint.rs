@@ -84,7 +84,16 @@ pub(super) fn explain(
     match (previous.map(|(token, _)| token), token) {
         (_, Token::Claim(_)) => misplaced_claim(span),
         (Some(Token::Claim(_)), _) => misplaced_claim(previous.map_or(span, |(_, span)| span)),
-        (_, Token::In) => Problem::Unsupported("sets").at(span).help("compare with each value, or use `case`"),
+        (_, Token::In) => Problem::Unsupported("sets and their `in` tests")
+            .at(span)
+            .help("compare with each value or bound, or use `case`"),
+        (Some(Token::Name), Token::Assign) if expected.contains(&")") && expected.contains(&"=") => {
+            SourceError::new(span, "`:=` inside brackets is not supported")
+                .help("write `=` to compare, and to number a member of an enumeration")
+        }
+        _ if ["generic", "specialize"].iter().any(|it| word.eq_ignore_ascii_case(it)) => {
+            Problem::Unsupported("generics").at(span)
+        }
         (Some(Token::Colon | Token::Equals), Token::Function | Token::Procedure)
         | (Some(Token::Open), Token::Function | Token::Procedure) => {
             Problem::Unsupported("routines as values").at(span)

@@ -173,6 +173,12 @@ impl Splitter<'_> {
         }
         let list = self.tokens[start..].chunks(2).take_while(|pair| matches!(pair, [_, (Token::Comma, _)])).count();
         let mut names: Vec<usize> = (start..).step_by(2).take(list + 1).collect();
+        let is_enumeration =
+            self.tokens.get(start + 2 * list + 2)?.0 == Token::Open && self.tokens[keyword].0 != Token::Const;
+        let is_member = |&position: &usize| {
+            self.tokens[position].0 == Token::Name && matches!(self.tokens[position - 1].0, Token::Open | Token::Comma)
+        };
+        names.extend((start + 2 * list + 2..self.at).filter(|_| is_enumeration).filter(is_member));
         // A missing `;` joins two entries, and the second is lost with the first.
         names.extend((start + 1..self.at - 1).filter(|&position| {
             let [before, token, after] = [position - 1, position, position + 1].map(|at| self.tokens[at].0);

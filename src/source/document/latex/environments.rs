@@ -82,7 +82,8 @@ impl<'a> Reader<'a> {
             Package::Minted => self.meanings.options(Name::MintedOptions),
             Package::Verbatim | Package::Alltt => Options::default(),
         };
-        let options = inherited.and(self.arguments(listing, &mut body));
+        let own = self.arguments(listing, &mut body);
+        let (options, is_label_inherited) = (inherited.and(own), own.language.is_none());
         if let Some(cause) = self.cause_of_doubt() {
             self.doubt(cause);
         }
@@ -95,7 +96,8 @@ impl<'a> Reader<'a> {
         }
         let margins = self.margins(listing.package, &options, body);
         let label = options.language.filter(|name| name.len() <= LONGEST_NAME && !name.contains(['#', '\\']));
-        self.document.blocks.push(Block::new(body.span(), label.unwrap_or_default(), margins));
+        let block = Block::new(body.span(), label.unwrap_or_default(), margins);
+        self.document.blocks.push(Block { is_label_inherited, ..block });
     }
 
     /// Takes the arguments that follow a listing's `\begin{..}`, and returns its options with theirs.
