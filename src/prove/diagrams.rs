@@ -2,22 +2,20 @@
 //! make it true.
 
 use std::cell::{Cell, RefCell};
-use std::hash::BuildHasherDefault;
-use std::ops::{Add, Shl, ShlAssign, Shr};
 use std::time::Instant;
 
 use dashu_int::UBig;
 use oxidd::bcdd::{BCDDFunction, BCDDManagerRef};
-use oxidd::util::{AllocResult, FxHasher, SatCountCache};
+use oxidd::util::AllocResult;
 use oxidd::{BooleanFunction, Manager, ManagerRef};
 
+use super::budget::Budget;
 use super::integer::Int;
+use super::survey;
 use crate::inputs::Domain;
 use crate::machine::Limit;
 use crate::word::{Outcome, Trap, Value};
 
-/// A node's share of the memory limit, with its place in the tables.
-const BYTES_PER_NODE: u64 = 40;
 /// Garbage is collected once there are this many nodes, and then whenever their number has tripled.
 const FIRST_COLLECTION: usize = 1 << 22;
 
@@ -44,6 +42,7 @@ pub(super) struct Diagrams {
     variables: Vec<Vec<u32>>,
     variable_count: u32,
     pub max_memory: u64,
+    pub budget: Budget,
     deadline: Option<Instant>,
     operations: Cell<u32>,
     next_collection: Cell<usize>,
@@ -68,17 +67,13 @@ impl Diagrams {
                 (*variable, variable_count) = (variable_count, variable_count + 1);
             }
         }
-        let nodes = (max_memory / BYTES_PER_NODE).clamp(16, 1 << (variable_count + 14).min(30)) as usize;
-        // The rows of a product share their sums only through this cache: with a quarter of it, a count
-        // of 256 bits takes ten times as long. Clearing a large one would slow small proofs.
-        let wanted = (16 * u64::from(variable_count).pow(2)).clamp(1 << (10 + variable_count.min(40) / 4), 1 << 24);
-        let cache = (nodes / 8).clamp(1, wanted as usize);
-        let manager = oxidd::bcdd::new_manager(nodes, cache, 1);
+        let budget = Budget::new(max_memory, variable_count);
+        let manager = oxidd::bcdd::new_manager(budget.nodes, budget.cache_entries, 1);
         let constants = manager.with_manager_exclusive(|manager| {
             manager.add_vars(variable_count);
             [BCDDFunction::f(manager), BCDDFunction::t(manager)]
         });
-        let (operations, next_collection) = (Cell::new(0), Cell::new(FIRST_COLLECTION.min(nodes / 2)));
+        let (operations, next_collection) = (Cell::new(0), Cell::new(FIRST_COLLECTION.min(budget.nodes / 2)));
         let (inputs, fork) = (RefCell::new(Bit::TRUE), RefCell::new(None));
         let diagrams = Diagrams {
             manager,
@@ -86,6 +81,7 @@ impl Diagrams {
             variables,
             variable_count,
             max_memory,
+            budget,
             deadline,
             operations,
             next_collection,
@@ -109,10 +105,11 @@ impl Diagrams {
     fn build(&self, operation: impl Fn() -> AllocResult<BCDDFunction>) -> Outcome<Bit> {
         self.tick()?;
         self.operations.set(self.operations.get().wrapping_add(1));
-        if self.operations.get().is_multiple_of(64)
-            && self.manager.with_manager_shared(|manager| manager.approx_num_inner_nodes()) > self.next_collection.get()
-        {
-            self.collect();
+        if self.operations.get().is_multiple_of(64) {
+            if self.nodes() > self.next_collection.get() {
+                self.collect();
+            }
+            self.budget.admit(0)?;
         }
         let retry = |_| {
             self.collect();
@@ -126,7 +123,15 @@ impl Diagrams {
             .map_or(Bit::Diagram(function), |truth| Bit::Constant(truth == 1)))
     }
 
+    /// About how many nodes there are, garbage included. The budget learns of it.
+    fn nodes(&self) -> usize {
+        let nodes = self.manager.with_manager_shared(|manager| manager.approx_num_inner_nodes());
+        self.budget.record_nodes(nodes);
+        nodes
+    }
+
     fn collect(&self) {
+        self.nodes();
         let live = self.manager.with_manager_shared(|manager| {
             manager.gc();
             manager.num_inner_nodes()
@@ -211,10 +216,14 @@ impl Diagrams {
         self.build(|| self.manager.with_manager_shared(|manager| BCDDFunction::var(manager, variable)))
     }
 
-    /// The number that each argument stands for by its type.
-    pub fn arguments(&self, domain: &Domain) -> Outcome<Vec<Int>> {
+    /// The number that each argument stands for by its type. The bits that all of `inputs` agree on are known.
+    pub fn arguments(&self, domain: &Domain, inputs: &Bit) -> Outcome<Vec<Int>> {
+        let agreed = survey::agreed(self.function(inputs), self.variable_count);
+        let bit = |variable: u32| {
+            agreed[variable as usize].map_or_else(|| self.variable(variable), |set| Ok(Bit::Constant(set)))
+        };
         let argument = |(variables, &(ty, _)): (&Vec<u32>, &(crate::word::Ty, u64))| {
-            let bits = variables.iter().map(|&variable| self.variable(variable)).chain([Ok(Bit::FALSE)]);
+            let bits = variables.iter().map(|&variable| bit(variable)).chain([Ok(Bit::FALSE)]);
             self.wrap(&Int::from_bits(bits.collect::<Outcome<_>>()?), ty.width(domain.n), ty.is_signed())
         };
         self.variables.iter().zip(&domain.parameters).map(argument).collect()
@@ -237,49 +246,8 @@ impl Diagrams {
     }
 
     /// How many inputs are in the set.
-    pub fn count(&self, inputs: &Bit) -> UBig {
-        let mut cache = SatCountCache::<Count, BuildHasherDefault<FxHasher>>::default();
-        self.function(inputs).sat_count(self.variable_count, &mut cache).0
-    }
-}
-
-/// A number with the operators that OxiDD counts with.
-#[derive(Clone)]
-struct Count(UBig);
-
-impl From<u32> for Count {
-    fn from(number: u32) -> Count {
-        Count(number.into())
-    }
-}
-
-impl Add for Count {
-    type Output = Count;
-
-    fn add(self, other: Count) -> Count {
-        Count(self.0 + other.0)
-    }
-}
-
-impl Shl<u32> for Count {
-    type Output = Count;
-
-    fn shl(self, places: u32) -> Count {
-        Count(self.0 << places as usize)
-    }
-}
-
-impl Shr<u32> for Count {
-    type Output = Count;
-
-    fn shr(self, places: u32) -> Count {
-        Count(self.0 >> places as usize)
-    }
-}
-
-/// This is how OxiDD tells an integer from a floating-point number.
-impl ShlAssign<i32> for Count {
-    fn shl_assign(&mut self, places: i32) {
-        self.0 <<= places as usize;
+    pub fn count(&self, inputs: &Bit) -> Outcome<UBig> {
+        let admit = |bytes| self.tick().and_then(|()| self.budget.admit(bytes));
+        survey::count(self.function(inputs), self.variable_count, admit)
     }
 }

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
+use super::budget::Charge;
 use super::diagrams::{Bit, Diagrams};
 use super::integer::Int;
 use super::ledger::Ledger;
@@ -63,10 +64,25 @@ struct Path {
 }
 
 /// The paths that wait, by their places: the open calls and then the instruction.
-#[derive(Default)]
-struct Frontier {
-    waiting: BTreeMap<Vec<usize>, Vec<Path>>,
-    bytes: u64,
+type Frontier = BTreeMap<Vec<usize>, Vec<Waiting>>;
+
+/// A path that is not running. One that is, the machine counts toward the limit by itself.
+struct Waiting {
+    path: Path,
+    _charge: Charge,
+}
+
+impl From<Path> for Waiting {
+    fn from(path: Path) -> Waiting {
+        Waiting { _charge: Charge::of(path.bytes()), path }
+    }
+}
+
+impl Path {
+    fn bytes(&self) -> u64 {
+        // Its place in a vector that doubles, and in the frontier.
+        self.state.bytes() + 4 * size_of::<Path>() as u64
+    }
 }
 
 pub(super) struct Explorer<'a> {
@@ -151,9 +167,9 @@ impl<'a> Explorer<'a> {
     fn follow(&self, routine: RoutineId, arguments: &[Int], mut first: Path, report: Report, end: End) -> Outcome<()> {
         let arguments = arguments.iter().map(|argument| self.words.cut(argument));
         first.state.start(self.code, &self.words, routine, arguments).map_err(|_| Trap::Exhausted)?;
-        let (mut frontier, mut running) = (Frontier::default(), vec![first]);
+        let (mut frontier, mut running) = (Frontier::new(), vec![Waiting::from(first)]);
         loop {
-            while let Some(mut path) = running.pop() {
+            while let Some(mut path) = running.pop().map(|waiting| waiting.path) {
                 self.diagrams.tick()?;
                 let pc = path.state.pc;
                 self.position.set(self.code.instructions[pc].span);
@@ -161,20 +177,21 @@ impl<'a> Explorer<'a> {
                     continue;
                 }
                 match self.step(&mut path) {
-                    Ok(Flow::Continue) if running.is_empty() && frontier.waiting.is_empty() => running.push(path),
+                    Ok(Flow::Continue) if running.is_empty() && frontier.is_empty() => running.push(path.into()),
                     Ok(Flow::Continue) => self.wait(&mut frontier, path, pc)?,
                     Ok(flow) => end(path, flow, report)?,
                     Err(Reason::Undetermined) => {
                         let [some, others] = self.diagrams.forks()?;
-                        running.extend([Path { inputs: others, ..path.clone() }, Path { inputs: some, ..path }]);
+                        self.diagrams.budget.admit(2 * path.bytes())?;
+                        let forks = [Path { inputs: others, ..path.clone() }, Path { inputs: some, ..path }];
+                        running.extend(forks.map(Waiting::from));
                     }
                     Err(Reason::Limit(Limit::Depth)) => report(Ending::Stopped(Limit::Depth))?,
                     Err(Reason::Limit(_) | Reason::Io(_) | Reason::Unreadable(_)) => return Err(Trap::Exhausted),
                     Err(Reason::Fault(_)) => report(Ending::Faulted(path.inputs))?,
                 }
             }
-            let Some((_, paths)) = frontier.waiting.pop_first() else { return Ok(()) };
-            frontier.bytes -= paths.iter().map(|path| path.state.bytes()).sum::<u64>();
+            let Some((_, paths)) = frontier.pop_first() else { return Ok(()) };
             running = paths;
         }
     }
@@ -236,21 +253,17 @@ impl<'a> Explorer<'a> {
             pc <= from && matches!(self.code.instructions[from].action, Action::Jump(_) | Action::Branch { .. });
         let rank = if jumped_back { 2 * self.loop_ends[pc] + 1 } else { 2 * pc };
         let place = path.state.calls().map(|call| 2 * call).chain([rank]).collect();
-        let paths = frontier.waiting.entry(place).or_default();
-        frontier.bytes += path.state.bytes();
-        paths.push(path);
+        let paths = frontier.entry(place).or_default();
+        paths.push(path.into());
         if paths.len() > MOST_APART {
-            for path in std::mem::take(paths) {
-                match paths.iter_mut().find(|other| other.state.same_shape(&path.state)) {
-                    Some(other) => {
-                        frontier.bytes -= path.state.bytes();
-                        self.merge(other, path)?;
-                    }
-                    None => paths.push(path),
+            for waiting in std::mem::take(paths) {
+                match paths.iter_mut().find(|other| other.path.state.same_shape(&waiting.path.state)) {
+                    Some(other) => self.merge(&mut other.path, waiting.path)?,
+                    None => paths.push(waiting),
                 }
             }
         }
-        if frontier.bytes > self.limits.max_memory { Err(Trap::Exhausted) } else { Ok(()) }
+        self.diagrams.budget.admit(0)
     }
 
     fn merge(&self, into: &mut Path, mut other: Path) -> Outcome<()> {

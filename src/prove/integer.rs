@@ -1,10 +1,12 @@
 //! Unbounded integers that depend on the input: arithmetic as circuits of diagrams.
 
+use std::ops::Deref;
 use std::rc::Rc;
 
 use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
+use super::budget::Charge;
 use super::diagrams::{Bit, Diagrams};
 use crate::contract::{Measure, on_integers};
 use crate::word::{Binary, Outcome, Trap, bit_length, wrap};
@@ -17,7 +19,34 @@ const FEW_CASES: usize = 300;
 pub(super) enum Int {
     Known(IBig),
     /// Two's complement from bit 0 up. The last bit is the sign, and differs from the one before.
-    Bits(Rc<[Bit]>),
+    Bits(Rc<Vector>),
+}
+
+/// Bits that count toward the memory limit.
+pub(super) struct Vector {
+    bits: Box<[Bit]>,
+    _charge: Charge,
+}
+
+impl Vector {
+    fn bytes(len: usize) -> u64 {
+        const OVERHEAD: u64 = 64;
+        (len as u64).saturating_mul(size_of::<Bit>() as u64).saturating_add(OVERHEAD)
+    }
+}
+
+impl Deref for Vector {
+    type Target = [Bit];
+
+    fn deref(&self) -> &[Bit] {
+        &self.bits
+    }
+}
+
+impl PartialEq for Vector {
+    fn eq(&self, other: &Vector) -> bool {
+        std::ptr::eq(self, other) || self.bits == other.bits
+    }
 }
 
 impl Default for Int {
@@ -37,7 +66,7 @@ impl Int {
             bits.pop();
         }
         if bits.iter().any(|bit| matches!(bit, Bit::Diagram(_))) {
-            return Int::Bits(bits.into());
+            return Int::Bits(Rc::new(Vector { _charge: Charge::of(Vector::bytes(bits.len())), bits: bits.into() }));
         }
         let mut pattern = UBig::ZERO;
         (0..bits.len())
@@ -74,8 +103,9 @@ impl Int {
 
 impl Diagrams {
     fn vector(&self, len: usize, bit: impl FnMut(usize) -> Outcome<Bit>) -> Outcome<Int> {
-        // A state holds many such vectors.
-        if len.saturating_mul(64 * size_of::<Bit>()) as u64 > self.max_memory.max(1 << 20) {
+        // It grows by doubling. A vector of a large share of the limit could only waste the time.
+        self.budget.admit(Vector::bytes(len).saturating_mul(2))?;
+        if Vector::bytes(len).saturating_mul(16) > self.max_memory.max(1 << 20) {
             return Err(Trap::Exhausted);
         }
         (0..len).map(bit).collect::<Outcome<_>>().map(Int::from_bits)
@@ -162,16 +192,6 @@ impl Diagrams {
                 Ok(if i < width_in_bits { a.bit(i) } else { Bit::FALSE })
             }),
         }
-    }
-
-    /// `a` with each bit that all of `inputs` agree on made known.
-    pub fn settled(&self, a: &Int, inputs: &Bit) -> Outcome<Int> {
-        self.vector(a.len(), |i| {
-            Ok(match self.and(inputs, &a.bit(i))? {
-                set if set.is_false() || set == *inputs => Bit::Constant(!set.is_false()),
-                _ => a.bit(i),
-            })
-        })
     }
 
     /// The one value that `a` has for the present inputs.

@@ -1,13 +1,16 @@
 //! Decides a contract for every input, by running the machine on binary decision diagrams.
 
+mod budget;
 mod clause;
 mod diagrams;
 mod explore;
 mod integer;
 mod ledger;
+mod search;
+mod survey;
 mod words;
 
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use dashu_int::UBig;
@@ -20,15 +23,13 @@ use crate::isa::Code;
 use crate::machine::{Limit, Limits, Options};
 use crate::word::{Outcome, Value};
 use clause::Run;
-use diagrams::{Bit, Diagrams};
+use diagrams::Bit;
 use explore::{Ending, Explorer};
+use search::search;
 
 const DEFAULT_TIME: Duration = Duration::from_secs(60);
-/// How long past its time a single operation on diagrams is waited for. It cannot be interrupted.
-const GRACE: Duration = Duration::from_millis(300);
 /// Operations on diagrams recurse once for each input bit.
 const MOST_INPUT_BITS: u64 = 1 << 16;
-const STACK_BYTES: usize = 256 << 20;
 
 /// What the search has established so far, readable even if it has to be abandoned.
 #[derive(Clone, Default)]
@@ -64,10 +65,15 @@ pub(crate) fn prove(
             ..check
         };
     }
-    let Findings { allowed, failure, census, obstacle } = search(code, contract, domain, options);
+    let room = budget::available(limits.max_memory, domain.bits());
+    let is_cramped = room.is_none_or(|room| room < limits.max_memory);
+    let Findings { allowed, failure, census, obstacle } = search(code, contract, domain, options, room);
     check.is_complete = true;
     check.inputs = allowed;
     check.reason = obstacle.map(|(limit, line)| match limit {
+        Limit::Memory if is_cramped => {
+            format!("the diagrams outgrew the memory that the system grants (`ulimit -v`) on line {line}; {advice}")
+        }
         Limit::Memory => format!("the diagrams outgrew `--max-memory` on line {line}; {advice}"),
         _ => format!("{limit} on line {line}; {advice}"),
     });
@@ -89,46 +95,9 @@ pub(crate) fn prove(
     Check { census, ..check }
 }
 
-/// Searches on a thread of its own, which has a deep stack and can be left behind.
-fn search(code: &Arc<Code>, contract: &Arc<Contract>, domain: Domain, options: Options) -> Findings {
-    let findings = Arc::new(Mutex::new(Findings::default()));
-    let position = Arc::new(explore::Position::default());
-    position.set(code[contract.routine].span);
-    let (done, waiting) = mpsc::channel();
-    let worker = {
-        let (code, contract, findings, position) =
-            (Arc::clone(code), Arc::clone(contract), Arc::clone(&findings), Arc::clone(&position));
-        let (limits, deadline, model) = (options.limits, options.deadline, options.model.clone());
-        move || {
-            Diagrams::with(&domain, limits.max_memory, deadline, |diagrams| {
-                let explorer = Explorer::new(&code, diagrams, limits, &model, &contract, &position);
-                let publish = |found: &Findings| {
-                    *findings.lock().unwrap_or_else(|poisoned| poisoned.into_inner()) = found.clone()
-                };
-                let ended = decide(&explorer, &contract, &domain, publish);
-                let _ = done.send(ended.err().map(|_| diagrams.exhausted()));
-            });
-        }
-    };
-    let spawned = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(worker);
-    let patience =
-        options.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()) + GRACE);
-    let stopped = match (waiting.recv_timeout(patience), spawned) {
-        (Ok(None), Ok(thread)) => thread.join().err().map(|_| Limit::Memory),
-        (Ok(limit), _) => limit,
-        (Err(mpsc::RecvTimeoutError::Timeout), _) => Some(Limit::Time),
-        (Err(mpsc::RecvTimeoutError::Disconnected), _) => Some(Limit::Memory),
-    };
-    let found = findings.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).clone();
-    match stopped {
-        Some(limit) => Findings { obstacle: Some((limit, position.line(code))), census: None, ..found },
-        None => found,
-    }
-}
-
 fn decide(explorer: &Explorer, contract: &Contract, domain: &Domain, publish: impl Fn(&Findings)) -> Outcome<()> {
     let diagrams = explorer.diagrams;
-    let arguments = diagrams.arguments(domain)?;
+    let arguments = diagrams.arguments(domain, &Bit::TRUE)?;
     let (mut findings, mut census) = (Findings::default(), Census::default());
     let (mut allowed, mut failing) = (Bit::TRUE, Bit::FALSE);
     let mut fail = |inputs: &Bit, findings: &mut Findings| {
@@ -148,18 +117,17 @@ fn decide(explorer: &Explorer, contract: &Contract, domain: &Domain, publish: im
         fail(&parts.undefined, &mut findings)?;
         (allowed, doubtful) = (parts.holds, diagrams.or(&doubtful, &parts.undefined)?);
     }
-    findings.allowed = diagrams.count(&diagrams.or(&allowed, &doubtful)?);
+    findings.allowed = diagrams.count(&diagrams.or(&allowed, &doubtful)?)?;
     publish(&findings);
 
-    let arguments =
-        arguments.iter().map(|argument| diagrams.settled(argument, &allowed)).collect::<Outcome<Vec<_>>>()?;
+    let arguments = diagrams.arguments(domain, &allowed)?;
     explorer.explore(contract.routine, &arguments, allowed, &mut |ending| {
         match ending {
             Ending::Faulted(inputs) => fail(&inputs, &mut findings)?,
             Ending::Stopped(limit) => findings.obstacle = findings.obstacle.or(Some(here(limit))),
             Ending::Finished(finished) => {
                 for (tally, inputs) in finished.ledger.entries(diagrams, &finished.inputs)? {
-                    let count = diagrams.count(&inputs);
+                    let count = diagrams.count(&inputs)?;
                     *census.steps.entry(tally.steps.into()).or_default() += &count;
                     *census.costs.entry(tally.cost).or_default() += count;
                 }
@@ -174,7 +142,7 @@ fn decide(explorer: &Explorer, contract: &Contract, domain: &Domain, publish: im
         }
         Ok(())
     })?;
-    census.failing = diagrams.count(&failing);
+    census.failing = diagrams.count(&failing)?;
     findings.census = findings.obstacle.is_none().then_some(census);
     publish(&findings);
     Ok(())

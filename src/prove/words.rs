@@ -51,6 +51,7 @@ impl Words for Symbolic<'_> {
     }
 
     fn table(&self, table: Table, index: u64) -> Outcome<Int> {
+        self.diagrams.budget.admit(if table == Table::Powers { index.min(self.bits) } else { self.bits } / 2)?;
         self.word(&table.build(index, self.bits).into())
     }
 
@@ -146,6 +147,11 @@ impl Words for Symbolic<'_> {
     fn max_memory(&self) -> u64 {
         self.diagrams.max_memory
     }
+
+    /// A running state is held to the same limit as the interpreter's, and must also fit beside the diagrams.
+    fn hold(&self, bytes: u64) -> Outcome<()> {
+        if bytes <= self.max_memory() { self.diagrams.budget.admit(bytes) } else { Err(Trap::Exhausted) }
+    }
 }
 
 #[cfg(test)]
@@ -167,7 +173,7 @@ mod tests {
             let domain = Domain::new([Ty::Boolean; 2].into_iter(), 8, None);
             Diagrams::with(&domain, 1 << 24, None, |diagrams| {
                 let words = Symbolic { diagrams, bits: case.n };
-                let switches: Vec<Bit> = diagrams.arguments(&domain).unwrap().iter().map(|argument| argument.bit(0)).collect();
+                let switches: Vec<Bit> = diagrams.arguments(&domain, &Bit::TRUE).unwrap().iter().map(|argument| argument.bit(0)).collect();
                 diagrams.inputs.replace(diagrams.and(&switches[0], &switches[1]).unwrap());
                 let lift = |position: usize, number: &IBig| {
                     let decoy = if position == known { number.clone() } else { !number * 3 };

@@ -29,13 +29,13 @@ pub(crate) fn affordable(max_memory: u64) -> u64 {
 
 /// The limbs that a general product takes, for factors of so many limbs.
 pub(super) fn product_scratch(a: usize, b: usize) -> usize {
-    (4 * (a + b) + 24 * a.min(b)).min(12 * (a + b))
+    (5 * (a + b) + 24 * a.min(b)).min(12 * (a + b))
 }
 
 /// The limbs that a general quotient or remainder takes. It is made of products.
 pub(super) fn division_scratch(dividend: usize, divisor: usize) -> usize {
     let quotient = dividend.saturating_sub(divisor);
-    (3 * (dividend + divisor) + 24 * divisor.min(quotient)).min(12 * (dividend + divisor))
+    (4 * (dividend + divisor) + 24 * divisor.min(quotient)).min(12 * (dividend + divisor))
 }
 
 /// The bytes that writing a number of so many bits in decimal takes, its digits included.

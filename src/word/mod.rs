@@ -19,7 +19,7 @@ pub(crate) mod conformance;
 use dashu_int::IBig;
 
 pub(crate) use length::parse_word_length;
-pub(crate) use memory::{affordable, decimal_scratch};
+pub(crate) use memory::{affordable, decimal_scratch, grantable};
 pub(crate) use native::Native;
 pub(crate) use operation::{Binary, Unary, narrow};
 pub(crate) use radix::{Radix, digest, parse_number};
