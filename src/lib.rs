@@ -35,7 +35,7 @@ mod word;
 
 pub use check::{Check, Verdict};
 #[doc(hidden)]
-pub use cli::main as command_line;
+pub use cli::{Allocator, main as command_line};
 pub use contract::Counterexample;
 pub use cost::{Class, Counts, Model, ModelError, UnknownClass};
 pub use machine::Limits;

@@ -67,3 +67,111 @@ fn a_cost_file_is_checked() {
     }
     run("mul 2").fails(2, &["line 1", "class = weight"]);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_descriptor_is_written_to_and_its_file_is_not_replaced() {
+    let commands = [
+        ("trace bitcount 1 --update --expect", "wordram trace 1"),
+        ("trace bitcount 1 --html", "</html>"),
+        ("measure popcount/wegner -n 4 --plot", "</svg>"),
+    ];
+    let names = [
+        ("/dev/stdout", ""),
+        ("/dev/stderr", "2>&1"),
+        ("/dev/fd/7", "7>&1"),
+        ("/proc/self/fd/1", ""),
+        ("/proc/thread-self/fd/1", ""),
+        ("link", ""),
+    ];
+    for (command, mark) in commands {
+        for ((name, descriptor), (redirection, kept)) in
+            names.into_iter().zip([(">>", "old\n"), (">", "")].into_iter().cycle())
+        {
+            let folder = Folder::with(&[("log", b"old\n")]);
+            let script = format!("echo before; wordram {command} {name} {descriptor}; echo after $?");
+            folder.shell(&format!("ln -s /dev/stdout link; {{ {script}; }} {redirection} log")).output();
+            let log = folder.read("log");
+            assert!(
+                log.starts_with(&format!("{kept}before\n")) && log.contains(mark) && log.ends_with("after 0\n"),
+                "{script}: {log}"
+            );
+        }
+    }
+    let folder = Folder::with(&[("log", b"old\n"), ("loud.pas", ENDLESS)]);
+    folder.shell("exec 7>>log; wordram trace bitcount 1 --update --expect /proc/$$/fd/7; true").output();
+    assert!(folder.read("log").starts_with("old\nwordram trace 1"));
+    folder.wordram("trace bitcount 1 --html /dev/fd/99").fails(2, &["cannot write `/dev/fd/99`"]);
+    folder.wordram("trace loud.pas --update --expect /dev/full").fails(2, &["cannot write `/dev/full`"]);
+    folder.shell("set -o pipefail; wordram trace loud.pas --update --expect /dev/stdout | head -1").output();
+}
+
+#[test]
+#[cfg(unix)]
+fn a_replaced_file_keeps_its_links_and_permissions() {
+    let folder = Folder::with(&[("t", b"old")]);
+    let script = "umask 022; chmod 640 t; ln -s t link; ln -s new dangling
+        for name in link dangling; do wordram trace bitcount 1 --update --expect $name; done
+        test -L link -a -L dangling && cmp t new && ls -l new t | cut -c 1-10";
+    assert_eq!(folder.shell(script).output(), "-rw-r--r--\n-rw-r-----\n");
+}
+
+const ENDLESS: &[u8] = b"var x: integer; begin repeat inc(x) until false end.";
+
+#[test]
+fn a_run_that_is_cut_short_leaves_the_snapshot() {
+    let greedy = b"var a: array of integer; begin setlength(a, 1000000) end.";
+    let folder = Folder::with(&[("endless.pas", ENDLESS), ("greedy.pas", greedy), ("t", b"kept")]);
+    for run in ["endless.pas --timeout 0.05", "greedy.pas --max-memory 1MB"] {
+        for file in ["t", "new"] {
+            folder.wordram(&format!("trace {run} --expect {file} --update")).fails(3, &["limit", "left as it was"]);
+        }
+    }
+    assert_eq!((folder.read("t").as_str(), folder.path("").read_dir().unwrap().count()), ("kept", 3));
+
+    // Nor does such a run show that the trace has changed.
+    folder.wordram("trace greedy.pas --first 1 --expect t --update").output();
+    folder.wordram("trace greedy.pas --first 1 --expect t --max-memory 1MB").fails(3, &["memory limit"]);
+}
+
+#[test]
+fn a_fault_and_the_step_limit_have_snapshots() {
+    let folder = Folder::with(&[("endless.pas", ENDLESS), ("f.pas", b"var x: integer; begin x := 1 div x end.")]);
+    for run in ["endless.pas --max-steps 9", "f.pas"] {
+        assert_eq!(folder.wordram(&format!("trace {run} --expect t --update")).code, 3);
+        assert_eq!(folder.read("t"), folder.wordram(&format!("trace {run}")).stdout);
+    }
+}
+
+/// The program waits for input, so it is writing its file once it has taken more than a pipe holds.
+#[test]
+#[cfg(unix)]
+fn a_signal_leaves_the_old_file_and_no_other() {
+    use std::io::Write;
+    use std::process::Stdio;
+
+    let folder = Folder::with(&[("f.pas", b"var x: integer; begin x := 1; read(x) end."), ("t", b"kept")]);
+    for flags in [&["--update", "--expect"][..], &["--html"]] {
+        for signal in ["INT", "TERM", "HUP", "KILL"] {
+            let mut command = crate::common::binary();
+            command.args(["trace", "f.pas"]).args(flags).arg("t").current_dir(folder.path("")).stdin(Stdio::piped());
+            let mut child = command.spawn().unwrap();
+            let mut input = child.stdin.take().unwrap();
+            input.write_all(&vec![b' '; 1 << 18]).unwrap();
+            // Under `nohup`, or in the background of a script, the first is ignored.
+            folder.shell(&format!("kill -{signal} {0}; kill -KILL {0}; true", child.id())).output();
+            assert_eq!(child.wait().unwrap().code(), None);
+            assert_eq!((folder.read("t").as_str(), folder.path("").read_dir().unwrap().count()), ("kept", 2));
+        }
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_folder_cannot_be_the_input() {
+    let folder = Folder::with(&[("f.pas", b"var x: integer; begin readln(x) end."), ("t", b"kept")]);
+    for command in ["run f.pas", "run f.pas --json", "run -", "trace f.pas", "trace f.pas --expect t --update"] {
+        folder.shell(&format!("wordram {command} < .")).fails(2, &["cannot read `<stdin>`", "a directory"]);
+    }
+    assert_eq!(folder.read("t"), "kept");
+}

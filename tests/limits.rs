@@ -114,3 +114,91 @@ fn a_closed_pipe_is_no_error() {
         assert_eq!((output.status.code(), output.stderr.as_slice()), (Some(0), &b""[..]));
     }
 }
+
+const GROW: &[u8] = b"function f(k: integer): integer; var a: array of integer;
+    begin setlength(a, k); setlength(a, k + 1); f := length(a) end;";
+const WIDE_ARRAY: &[u8] = b"function f(k: integer): integer; var a: array of unsigned; i: integer;
+    begin setlength(a, k); for i := 0 to k - 1 do a[i] := m[1] + i; f := length(a) end;";
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_run_ends_or_is_refused_in_a_small_address_space() {
+    let folder =
+        Folder::with(&[("grow.pas", GROW), ("wide.pas", WIDE_ARRAY), ("long.pas", b"begin write(0:10000000000) end.")]);
+    let cramped = |command: &str| folder.shell(&format!("ulimit -v 300000; wordram run {command}"));
+    // 160 MB fit once, but not twice.
+    assert_eq!(cramped("grow.pas 20000000 -q").output(), "20000001\n");
+    for command in ["grow.pas 300000000", "wide.pas 100000 -n 2^24", "long.pas --max-memory 1000GiB"] {
+        cramped(command).fails(3, &["the memory limit was reached", "ulimit -v", ".pas:"]);
+    }
+    // No count sees the copies that a trace makes of its values.
+    folder.shell("ulimit -v 300000; wordram trace --json bitcount 'not 0' -n 2^32").fails(3, &["ulimit -v"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn prove_works_in_a_small_address_space() {
+    let folder = Folder::with(&[]);
+    for (kibibytes, lengths, proofs) in [(2_000_000, "1..24,64", 25), (600_000, "16", 1)] {
+        let ran = folder.shell(&format!("ulimit -v {kibibytes}; wordram prove bitcount -n {lengths} --json"));
+        let checks = ran.json()["checks"].as_array().unwrap().clone();
+        assert_eq!(checks.iter().filter(|check| check["verdict"] == "proved").count(), proofs, "{ran}");
+    }
+    let refused = folder.shell("ulimit -v 150000; wordram prove bitcount -n 16");
+    assert!(refused.code == 4 && refused.stdout.contains("ulimit -v") && refused.stderr.is_empty(), "{refused}");
+}
+
+/// The operands fit in each case, and the same program runs with ten times the memory.
+#[test]
+fn scratch_space_and_output_count_toward_the_limit() {
+    for (statement, flags) in [
+        ("f := ord(a * b > 0)", ""),
+        ("f := ord(a div (b shr (n div 2)) > 0)", ""),
+        ("f := ord(a mod (b shr (n div 2)) > 0)", ""),
+        ("write(a)", ""),
+        ("write(binstr(a, 1))", ""),
+        ("f := a", "--quiet"),
+        ("f := a", "--json"),
+        ("write(0:100000); write(0:100000); setlength(d, 18000)", "--json"),
+    ] {
+        let source = format!(
+            "function f: unsigned; var a, b: unsigned; d: array of integer;
+            begin a := m[1] - 12345; b := m[2] + 77; {statement} end;"
+        );
+        let run = |limit: &str| fed(&format!("run - -n 2^18 --max-memory {limit} {flags}"), &source);
+        run("550kB").fails(3, &["the memory limit was reached", "<stdin>:"]);
+        run("5500kB").output();
+    }
+}
+
+#[test]
+fn a_unit_may_fill_the_limit_with_its_globals() {
+    let unit = ".var a: integer[1..100000]\n.setup first\n.routine first()\nstore a[7], 5\n.end
+        .routine f(x: unsigned): integer\nload result, a[7]\nstore a[7], x\n.end";
+    fed("check - -n 32 --input-bits 2 --threads 1 --max-memory 1MB --ensures 'result = 5'", unit).output();
+}
+
+#[test]
+fn what_no_run_holds_is_limited_too() {
+    let routines: String = (0..100_000).map(|i| format!(".routine f{i}()\n.var a, b, c: integer\n.end\n")).collect();
+    fed("run - --max-memory 32MiB", routines).fails(3, &["the memory limit was reached", "--max-memory"]);
+}
+
+/// There are 3^n pairs of disjoint sets. A number of 2n bits for each node would take 1 MB.
+#[test]
+fn prove_counts_long_inputs_in_little_memory() {
+    let source = "{@ requires (x and y) = 0 } {@ ensures steps >= 0 } function f(x, y: unsigned): unsigned; begin end;";
+    let ran = fed("prove - -n 1024 --max-memory 2MiB --json", source);
+    assert_eq!(ran.json()["checks"][0]["inputs"], dashu_int::UBig::from(3_u8).pow(1024).to_string(), "{ran}");
+    assert_eq!(ran.code, 0, "{ran}");
+}
+
+#[test]
+fn the_words_of_a_proof_count_toward_the_limit() {
+    let source =
+        "{@ ensures result = 0 } function f(x: unsigned): unsigned; var a: array[1..500] of unsigned; i: integer;
+        begin for i := 1 to 500 do a[i] := not x end;";
+    let verdict = |limit: &str| fed(&format!("prove - -n 512 --max-memory {limit}"), source);
+    assert!(verdict("2MiB").stdout.contains("outgrew `--max-memory`"));
+    verdict("16MiB").output();
+}

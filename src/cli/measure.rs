@@ -3,8 +3,8 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::file::write_file;
 use super::options::{Common, PROGRAM, Requires};
-use super::terminal::write_file;
 use super::{Failure, Status, Terminal, parse};
 use crate::check::Check;
 use crate::contract::Finding;

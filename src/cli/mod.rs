@@ -1,12 +1,15 @@
 //! The command line: arguments in, exit codes out.
 
+mod allocator;
 mod check;
 mod compile;
+mod file;
 mod list;
 mod measure;
 mod options;
 mod parse;
 mod run;
+mod system;
 mod terminal;
 mod trace;
 
@@ -17,6 +20,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::program::Error;
+pub use allocator::Allocator;
 use terminal::Terminal;
 
 const EXAMPLES: &str = "\
@@ -101,6 +105,9 @@ fn protect_negative(word: OsString) -> OsString {
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     let Arguments { command } = Arguments::parse_from(std::env::args_os().map(protect_negative));
+    if let Command::Check(_) | Command::Prove(_) | Command::Measure(_) = command {
+        allocator::refuse_with(Status::Undecided);
+    }
     let mut terminal = Terminal::new();
     let outcome = match command {
         Command::Run(run) => run.execute(&mut terminal),

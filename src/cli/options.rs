@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::{Failure, Terminal, parse};
+use super::{Failure, Terminal, allocator, parse};
 use crate::cost::{Class, Model};
 use crate::machine::Limits;
 use crate::program::{Compiled, Error, Program, Reader, read_file};
@@ -34,7 +34,7 @@ pub(super) struct Common {
     /// The most steps of one run
     #[arg(long, value_name = "STEPS", default_value = "10^9", value_parser = parse::count, help_heading = "Limits")]
     max_steps: u64,
-    /// The most memory for arrays, frames, wide words and diagrams
+    /// The most memory that the process may take
     #[arg(long, value_name = "SIZE", default_value = "4GiB", value_parser = parse::bytes, help_heading = "Limits")]
     max_memory: u64,
     /// The longest time for a run, or for each word length [default: none; 60 for `prove`]
@@ -107,9 +107,10 @@ impl Common {
     }
 
     pub fn load(&self, path: &Path, requires: &Requires) -> Result<Program, Failure> {
+        let max_memory = allocator::impose(self.max_memory);
         let model = self.model()?;
         let program = self.reading.load(Reader::new(), path)?;
-        let limits = Limits { max_steps: self.max_steps, max_memory: self.max_memory, timeout: self.timeout };
+        let limits = Limits { max_steps: self.max_steps, max_memory, timeout: self.timeout };
         let program = program.with_limits(limits).with_model(model).forbidding(self.forbid.clone());
         let program = self.entry.iter().fold(program, |program, entry| program.with_entry(entry));
         Ok(requires.requires.iter().fold(program, |program, clause| program.requiring(clause)))

@@ -5,9 +5,10 @@ use clap::Args;
 use super::options::Invocation;
 use super::terminal::stdout;
 use super::{Failure, Status, Terminal};
-use crate::machine::{Reason, Record, Stop, Streams};
+use crate::machine::{Host, Limit, Reason, Record, Stop, Streams};
 use crate::program::Error;
 use crate::report::{json_line, run};
+use crate::word::decimal_scratch;
 
 /// Run a program: its result, its steps by class, and their cost
 #[derive(Args)]
@@ -37,18 +38,31 @@ pub(super) fn status(record: &Record) -> Result<Status, Failure> {
     }
 }
 
+/// Stops a run at its end if there is no room for all the digits of its result.
+fn require_room_for_digits(record: &mut Record, max_memory: u64) {
+    let fits = |bits: u64| bits <= 128 || decimal_scratch(bits) <= max_memory;
+    if record.result().is_some_and(|result| !fits(result.magnitude_length())) {
+        let (span, steps) = (record.code[record.entry].span, record.steps());
+        record.ending = Err(Stop { reason: Limit::Memory.into(), span, steps });
+    }
+}
+
 impl Run {
     pub fn execute(self, terminal: &mut Terminal) -> Result<Status, Failure> {
         let (compiled, arguments) = self.invocation.prepare(terminal)?;
         let input = io::stdin().lock();
         if self.invocation.common.json {
             let mut streams = Streams::collecting(input, compiled.limits.max_memory);
-            let record = compiled.execute(arguments, &mut streams);
+            let mut record = compiled.execute(arguments, &mut streams);
+            require_room_for_digits(&mut record, compiled.limits.max_memory.saturating_sub(streams.kept()));
             terminal.print(|out| json_line(out, &run::json(&record, &streams.collected(), self.profile)))?;
             return status(&record);
         }
         let mut streams = Streams::new(input, stdout());
-        let record = compiled.execute(arguments, &mut streams);
+        let mut record = compiled.execute(arguments, &mut streams);
+        if self.quiet {
+            require_room_for_digits(&mut record, compiled.limits.max_memory);
+        }
         let flushed = streams.output.flush();
         let shows_more = self.profile || (record.ending.is_ok() && (!self.quiet || record.result().is_some()));
         terminal.print(|out| {

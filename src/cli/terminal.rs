@@ -1,10 +1,8 @@
-//! Standard output, standard error, and files that are written whole or not at all.
+//! Standard output and standard error.
 
 use std::collections::HashSet;
 use std::fmt::Display;
-use std::fs;
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::path::Path;
 
 use annotate_snippets::{Group, Level, Renderer};
 
@@ -82,37 +80,4 @@ impl Terminal {
         complain(diagnostic.render(&Renderer::styled()));
         status
     }
-}
-
-/// Writes a file under another name and renames it when it is complete. `inputs` are the paths
-/// that the command reads, which it must not replace.
-pub(super) fn write_file<T>(
-    path: &Path,
-    inputs: &[&Path],
-    write: impl FnOnce(&mut dyn Write) -> io::Result<T>,
-) -> Result<T, Failure> {
-    let cannot = |why: &dyn Display| Failure::usage(format!("cannot write `{}`: {why}", path.display()));
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)) {
-        return Err(cannot(&"it is the program itself; name another file"));
-    }
-    let existing = fs::metadata(&target).ok();
-    let buffered = |file: &fs::File| {
-        let mut out = BufWriter::new(file);
-        write(&mut out).and_then(|value| out.flush().map(|()| value))
-    };
-    let written = || {
-        // A device or a pipe cannot be replaced.
-        if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-            return buffered(&fs::File::create(&target)?);
-        }
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let draft = tempfile::Builder::new().prefix(".wordram").make_in(folder, |name| fs::File::create_new(name))?;
-        let value = buffered(draft.as_file())?;
-        existing.iter().try_for_each(|metadata| draft.as_file().set_permissions(metadata.permissions()))?;
-        draft.as_file().sync_all()?;
-        draft.persist(&target)?;
-        Ok(value)
-    };
-    written().map_err(|error| cannot(&error))
 }

@@ -4,16 +4,20 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::file::Draft;
 use super::options::Invocation;
 use super::run::status;
-use super::terminal::{stdout, write_file};
+use super::terminal::stdout;
 use super::{Failure, Status, Terminal, parse};
-use crate::machine::{Record, Streams};
+use crate::machine::{Limit, Reason, Record, Stop, Streams};
 use crate::program::{Compiled, Error, read_file};
 use crate::report::snapshot::Comparison;
 use crate::report::trace::{Style, Tracer};
 use crate::report::viewer::Recorder;
 use crate::word::{Radix, Value};
+
+/// A trace in JSON keeps the program's output, and then its last line, each in a buffer that doubles.
+const COPIES_OF_OUTPUT: u64 = 4;
 
 /// Show every step of a run
 #[derive(Args)]
@@ -46,45 +50,96 @@ pub(super) struct Trace {
 impl Trace {
     pub fn execute(self, terminal: &mut Terminal) -> Result<Status, Failure> {
         let (compiled, arguments) = self.invocation.prepare(terminal)?;
-        let program = [self.invocation.program.as_path()];
         match (&self.html, &self.expect) {
-            (Some(page), _) => status(&write_file(page, &program, |out| {
-                let mut streams = Streams::new(io::stdin().lock(), io::sink());
-                let mut recorder = Recorder::new(&compiled.code, compiled.entry, &arguments, self.radix, &mut streams);
-                let record = compiled.execute(arguments, &mut recorder);
-                out.write_all(recorder.page(&record).as_bytes()).map(|()| record)
-            })?),
-            (None, Some(stored)) if self.update => {
-                status(&write_file(stored, &program, |out| self.write(&compiled, arguments, out))?)
+            (Some(page), _) => self.draw(&compiled, arguments, page),
+            (None, Some(stored)) if self.update => self.store(&compiled, arguments, stored, terminal),
+            (None, Some(stored)) => self.compare(&compiled, arguments, stored, terminal),
+            (None, None) => {
+                let (record, written) = self.write(&compiled, arguments, &mut stdout())?;
+                written?;
+                status(&record)
             }
-            (None, Some(stored)) => {
-                let mut comparison = Comparison::new(open(stored)?);
-                let traced = self.write(&compiled, arguments, &mut comparison);
-                let unreadable = |error| Error::unreadable(&stored.display().to_string(), error);
-                let Some(diff) = comparison.finish().map_err(unreadable)? else {
-                    return status(&traced.map_err(unreadable)?);
-                };
-                terminal.print(|out| out.write_all(diff.as_bytes()))?;
-                terminal.note("if the change is intended, store it with `--update`");
-                Ok(Status::Broken)
-            }
-            (None, None) => status(&self.write(&compiled, arguments, &mut stdout())?),
         }
     }
 
-    fn write<'a>(&self, compiled: &'a Compiled, arguments: Vec<Value>, out: &mut dyn Write) -> io::Result<Record<'a>> {
-        let json = self.invocation.common.json.then_some(compiled.limits.max_memory);
-        let mut streams = Streams::new(io::stdin().lock(), out);
-        let mut tracer = Tracer::begin(
-            &compiled.code,
-            compiled.entry,
-            Style { radix: self.radix, first: self.first, json },
-            &mut streams,
-        )?;
-        let record = compiled.execute(arguments, &mut tracer);
-        tracer.end(&record)?;
-        streams.output.flush().map(|()| record)
+    fn draw(&self, compiled: &Compiled, arguments: Vec<Value>, page: &Path) -> Result<Status, Failure> {
+        let mut draft = Draft::begin(page, &[&self.invocation.program])?;
+        let mut streams = Streams::new(io::stdin().lock(), io::sink());
+        let mut recorder = Recorder::new(&compiled.code, compiled.entry, &arguments, self.radix, &mut streams);
+        let record = compiled.execute(arguments, &mut recorder);
+        draft.out.write_all(recorder.page(&record).as_bytes()).map_err(|error| draft.failure(error))?;
+        draft.finish()?;
+        status(&record)
     }
+
+    fn store(
+        &self,
+        compiled: &Compiled,
+        arguments: Vec<Value>,
+        stored: &Path,
+        terminal: &Terminal,
+    ) -> Result<Status, Failure> {
+        let mut draft = Draft::begin(stored, &[&self.invocation.program])?;
+        let traced = self.write(compiled, arguments, &mut draft.out);
+        let record = traced.and_then(|(record, written)| written.map(|()| record));
+        let record = record.map_err(|error| draft.failure(error))?;
+        match record.ending {
+            Err(Stop { reason: Reason::Io(kind), .. }) => return Err(draft.failure(kind.into())),
+            _ if is_cut_short(&record) && draft.replaces_a_file() => {
+                terminal.note(format!("the run was cut short, so `{}` is left as it was", stored.display()));
+            }
+            _ => draft.finish()?,
+        }
+        status(&record)
+    }
+
+    fn compare(
+        &self,
+        compiled: &Compiled,
+        arguments: Vec<Value>,
+        stored: &Path,
+        terminal: &mut Terminal,
+    ) -> Result<Status, Failure> {
+        let unreadable = |error| Error::unreadable(&stored.display().to_string(), error);
+        let mut comparison = Comparison::new(open(stored)?);
+        let traced = self.write(compiled, arguments, &mut comparison);
+        if let Ok((record, _)) = &traced
+            && is_cut_short(record)
+        {
+            return status(record);
+        }
+        let Some(diff) = comparison.finish().map_err(unreadable)? else {
+            let (record, written) = traced.map_err(unreadable)?;
+            written.map_err(unreadable)?;
+            return status(&record);
+        };
+        terminal.print(|out| out.write_all(diff.as_bytes()))?;
+        terminal.note("if the change is intended, store it with `--update`");
+        Ok(Status::Broken)
+    }
+
+    /// The run, unless the trace could not begin, and whether its last lines were written.
+    fn write<'a>(
+        &self,
+        compiled: &'a Compiled,
+        arguments: Vec<Value>,
+        out: &mut dyn Write,
+    ) -> io::Result<(Record<'a>, io::Result<()>)> {
+        let json = self.invocation.common.json.then_some(compiled.limits.max_memory / COPIES_OF_OUTPUT);
+        let style = Style { radix: self.radix, first: self.first, json };
+        let mut streams = Streams::new(io::stdin().lock(), out);
+        let mut tracer = Tracer::begin(&compiled.code, compiled.entry, style, &mut streams)?;
+        let record = compiled.execute(arguments, &mut tracer);
+        let written = tracer.end(&record).and_then(|()| streams.output.flush());
+        Ok((record, written))
+    }
+}
+
+/// Whether the run was stopped by its surroundings, and so at a step that says nothing about the
+/// program. A fault and the limits on steps and on calls strike at the same step everywhere.
+fn is_cut_short(record: &Record) -> bool {
+    let reason = record.ending.as_ref().err().map(|stop| &stop.reason);
+    matches!(reason, Some(Reason::Limit(Limit::Time | Limit::Memory) | Reason::Unreadable(_)))
 }
 
 /// A stored trace, which streams unless a Windows shell has saved it as UTF-16.

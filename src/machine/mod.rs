@@ -19,7 +19,7 @@ mod stop;
 pub(crate) use host::{Event, Host, Silent, Streams};
 pub(crate) use interpreter::{Machine, Options, Outcome, Record, machine};
 pub use limits::Limits;
-pub(crate) use limits::Spin;
+pub(crate) use limits::{Spin, code_allowance};
 pub(crate) use state::State;
 pub(crate) use step::Flow;
 pub(crate) use stop::{Fault, Limit, Reason, Stop};

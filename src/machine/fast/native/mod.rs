@@ -1,7 +1,7 @@
 //! The bulk loop as x86-64 machine code, for words of up to 128 bits. Choosing the next instruction
 //! is most of an interpreter's time, and this does it once; `docs/performance.md` has the gain.
 //!
-//! This file holds all of the crate's `unsafe`. It rests on one invariant, which [`emit`] keeps: the
+//! This file holds all of the machine's `unsafe`. It rests on one invariant, which [`emit`] keeps: the
 //! code touches no memory but
 //! - the registers and the counters, at indices that are valid for the program it was made from;
 //! - an array's words, at an index that it has just compared with the length in the array's view;
