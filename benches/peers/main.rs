@@ -1,6 +1,7 @@
 //! Times the same algorithms in wordram and in its peers, checks that they agree, and prints the
 //! ratios. `cargo bench -- WORD` runs only the parts whose names hold WORD.
 
+mod limits;
 mod native;
 
 use std::error::Error;
@@ -181,7 +182,12 @@ fn main() -> Outcome<()> {
     for (work, n, size) in WORKLOADS.into_iter().filter(|(work, n, _)| format!("{work} {n}.").contains(&filter)) {
         against_peers(work, n, size)?;
     }
-    let parts =
-        [("check", exhaustive_check as fn() -> Outcome<()>), ("memory", peak_memory), ("compile", compile_time)];
+    let parts = [
+        ("check", exhaustive_check as fn() -> Outcome<()>),
+        ("memory", peak_memory),
+        ("compile", compile_time),
+        ("limits", limits::ceilings),
+        ("growth", limits::growth),
+    ];
     parts.into_iter().filter(|(name, _)| name.contains(&filter)).try_for_each(|(_, part)| part())
 }
