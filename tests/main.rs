@@ -12,6 +12,7 @@ mod limits;
 mod manual;
 mod measure;
 mod mutations;
+mod outputs;
 mod reach;
 mod reading;
 mod shipped;

@@ -78,6 +78,10 @@ impl Run {
                 _ => record.result().map_or(Ok(()), |result| writeln!(out, "{result}")),
             }
         })?;
+        let halted = record.ending.as_ref().ok().and_then(|outcome| outcome.halted.as_ref());
+        if let Some(status) = halted.filter(|status| self.quiet && !status.is_zero()) {
+            terminal.note(format!("the program halted with status {status}"));
+        }
         status(&record)
     }
 }

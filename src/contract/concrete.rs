@@ -44,9 +44,10 @@ impl Concrete<'_, '_> {
             Some(Trouble::Undetermined) | None => None,
         };
         let (result, steps) = self.run.map_or((None, 0), |(outcome, _)| (outcome.result.clone(), outcome.steps));
+        let outputs = self.run.map(|(outcome, _)| outcome.named_outputs(self.code)).unwrap_or_default();
         let sides = self.sides(&clause.term).ok().flatten();
         let found = Counterexample::new(arguments, steps, clause.text());
-        Finding::Broken(Box::new(Counterexample { result, sides, undefined, ..found }))
+        Finding::Broken(Box::new(Counterexample { result, outputs, sides, undefined, ..found }))
     }
 
     /// The two sides of the comparison that makes a false term false.
@@ -103,6 +104,7 @@ impl Integers for Concrete<'_, '_> {
         let value = match (quantity, self.run) {
             (Quantity::Argument(position), _) => self.arguments.get(position).map(Value::number),
             (Quantity::Result, Some((outcome, _))) => outcome.result.as_ref().map(Value::number),
+            (Quantity::Output(position), Some((outcome, _))) => outcome.outputs.get(position).map(Value::number),
             (Quantity::Steps, Some((outcome, _))) => Some(outcome.steps.into()),
             (Quantity::Cost, Some((outcome, _))) => Some(outcome.cost.into()),
             (Quantity::Count(class), Some((_, counts))) => Some(counts.get(class).into()),
@@ -113,9 +115,9 @@ impl Integers for Concrete<'_, '_> {
 
     fn call(&mut self, routine: RoutineId, arguments: Vec<IBig>) -> Eval<IBig> {
         let (code, name) = (self.code, &self.code[routine].name);
-        let types = code.scalar_parameters(routine).unwrap_or_default();
+        let types = code.argument_types(routine, arguments.len()).unwrap_or_default();
         let arguments: Vec<Value> =
-            arguments.into_iter().zip(types).map(|(number, (_, ty))| Value::new(number, ty, code.bits)).collect();
+            arguments.into_iter().zip(types).map(|(number, ty)| Value::new(number, ty, code.bits)).collect();
         let runner = self.runner.as_mut().ok_or(Trouble::Undetermined)?;
         let outcome = runner.run(routine, &arguments).map_err(|stop| {
             stop.limit().map_or_else(|| Trouble::Undefined(format!("`{name}` faults: {}", stop.reason)), Trouble::Limit)

@@ -77,6 +77,11 @@ pub(crate) fn evaluate<I: Integers>(term: &Term, code: &Code, integers: &mut I) 
                 descend(|| evaluate(&operands[1], code, integers))
             }
         }
+        Term::Choice(operands) => {
+            let condition = of(&operands[0])?;
+            let chosen = &operands[1 + usize::from(integers.exact(&condition)?.is_zero())];
+            descend(|| evaluate(chosen, code, integers))
+        }
         Term::Extreme { greatest, operands } => {
             let (a, b) = (of(&operands[0])?, of(&operands[1])?);
             Ok(if (Arithmetic { integers, n: code.bits }).holds(&a, Binary::Lt, &b)? == *greatest { b } else { a })

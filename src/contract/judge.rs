@@ -27,6 +27,8 @@ pub struct Counterexample {
     pub arguments: Vec<Value>,
     /// The result, unless a fault came first or the run was cut off.
     pub result: Option<Value>,
+    /// The final value of each parameter that the routine can change, by name, if the run ended.
+    pub outputs: Vec<(String, Value)>,
     /// The steps taken.
     pub steps: u64,
     /// The clause that is false, or the message of the fault.
@@ -42,8 +44,8 @@ pub struct Counterexample {
 
 impl Counterexample {
     pub(super) fn new(arguments: Vec<Value>, steps: u64, clause: String) -> Counterexample {
-        let (result, sides, undefined, fault) = Default::default();
-        Counterexample { arguments, result, steps, clause, sides, undefined, fault, is_cut_off: false }
+        let (result, outputs, sides, undefined, fault) = Default::default();
+        Counterexample { arguments, result, outputs, steps, clause, sides, undefined, fault, is_cut_off: false }
     }
 }
 
@@ -153,7 +155,7 @@ impl<'a> Judge<'a> {
                 Quantity::Result => Some(&run?[0]),
                 // The quick path is for the unit model only.
                 Quantity::Steps | Quantity::Cost => Some(&run?[1]),
-                Quantity::Count(_) => None,
+                Quantity::Output(_) | Quantity::Count(_) => None,
             };
             Runs { code, len: arguments.first()?.len(), column: &column }.evaluate(&clause.term)
         };

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 pub(crate) use concrete::constant;
 pub(crate) use evaluate::{Eval, Integers, Measure, Trouble, evaluate, on_integers};
-pub(crate) use expr::{Expr, ExprKind};
+pub(crate) use expr::{Expr, ExprKind, Notation, Tree};
 pub use judge::Counterexample;
 pub(crate) use judge::{Finding, Judge, Obstacle};
 pub(crate) use range::{Range, range};
@@ -37,11 +37,13 @@ pub(crate) struct Written {
 pub(crate) struct Parsed {
     pub written: Written,
     pub expr: Expr,
+    notation: Notation,
 }
 
 pub(crate) struct Clause {
     written: Written,
     pub term: Term,
+    warnings: Vec<Diagnostic>,
 }
 
 pub(crate) struct Contract {
@@ -55,9 +57,9 @@ impl Written {
         Written { kind: claim.kind, source: Arc::clone(source), span: claim.span }
     }
 
-    pub fn parsed(self, parse: impl FnOnce(&Source, Span) -> SourceResult<Expr>) -> Result<Parsed, Diagnostic> {
-        let expr = parse(&self.source, self.span).map_err(|error| error.within(&self.source))?;
-        Ok(Parsed { written: self, expr })
+    pub fn parsed(self, parse: impl FnOnce(&Source, Span) -> SourceResult<Tree>) -> Result<Parsed, Diagnostic> {
+        let Tree { expr, notation } = parse(&self.source, self.span).map_err(|error| error.within(&self.source))?;
+        Ok(Parsed { written: self, expr, notation })
     }
 
     /// A clause that is a source of its own, called `name`.
@@ -74,7 +76,7 @@ impl Written {
 impl Clause {
     /// Without a routine, only a clause on the word length can be resolved.
     pub fn new(
-        Parsed { written, expr }: &Parsed,
+        Parsed { written, expr, notation }: &Parsed,
         code: &Code,
         routine: Option<RoutineId>,
     ) -> Result<Clause, Diagnostic> {
@@ -84,8 +86,10 @@ impl Clause {
         if let Some(flaw) = names.into_iter().find_map(|name| resolve::flaw_of(name, code, routine)) {
             return Err(flaw.clone().within(&code.source));
         }
-        let term = resolve::clause(expr, written.kind, code, routine).map_err(|error| error.within(&written.source))?;
-        Ok(Clause { term, written: written.clone() })
+        let resolved = resolve::clause(expr, *notation, written.kind, code, routine);
+        let (term, warnings) = resolved.map_err(|error| error.within(&written.source))?;
+        let warnings = warnings.into_iter().map(|warning| warning.within(&written.source).into_warning()).collect();
+        Ok(Clause { term, written: written.clone(), warnings })
     }
 
     pub fn text(&self) -> String {
@@ -118,6 +122,11 @@ impl Contract {
         let clauses = clauses.collect::<Result<Vec<_>, _>>()?;
         let (requires, ensures) = clauses.into_iter().partition(|clause| clause.written.kind == ClaimKind::Requires);
         Ok(Contract { routine, requires, ensures })
+    }
+
+    /// Where a clause may not mean what its writer did.
+    pub fn warnings(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.requires.iter().chain(&self.ensures).flat_map(|clause| &clause.warnings)
     }
 
     /// Whether an `ensures` names the quantity.

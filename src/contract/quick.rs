@@ -65,7 +65,7 @@ impl Runs<'_> {
             Term::Extreme { greatest, ref operands } => {
                 zip(both(operands)?, |a, b| right(if greatest { a.max(b) } else { a.min(b) }))
             }
-            Term::Element(..) | Term::Call(..) => None,
+            Term::Choice(_) | Term::Element(..) | Term::Call(..) => None,
         }
     }
 }

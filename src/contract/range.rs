@@ -119,6 +119,10 @@ pub(crate) fn range(term: &Term, code: &Code, leaf: &mut dyn FnMut(&Term) -> Opt
                 None => Some(of(&operands[1])?.join(if *deciding { &first } else { &decided })),
             }
         }
+        Term::Choice(operands) => match of(&operands[0])?.point() {
+            Some(truth) => of(&operands[1 + usize::from(truth.is_zero())]),
+            None => Some(of(&operands[1])?.join(&of(&operands[2])?)),
+        },
         Term::Extreme { greatest, operands } => {
             let pick = |a: &IBig, b: &IBig| if *greatest { a.max(b) } else { a.min(b) }.clone();
             Some(of(&operands[0])?.corners(&of(&operands[1])?, pick))

@@ -11,7 +11,10 @@ use crate::word::{Binary, Table};
 /// What a clause can ask about a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Quantity {
+    /// One of the inputs, on entry.
     Argument(usize),
+    /// One of [`crate::isa::Code::outputs`], on return.
+    Output(usize),
     Result,
     Steps,
     Cost,
@@ -34,6 +37,8 @@ pub(crate) enum Term {
         greatest: bool,
         operands: Box<[Term; 2]>,
     },
+    /// The second if the first is true, else the third.
+    Choice(Box<[Term; 3]>),
     /// An element of a constant array.
     Element(ArrayId, Vec<Term>),
     Call(RoutineId, Vec<Term>),
@@ -70,6 +75,7 @@ impl Term {
             Term::Binary(_, operands) | Term::ShortCircuit { operands, .. } | Term::Extreme { operands, .. } => {
                 &operands[..]
             }
+            Term::Choice(operands) => &operands[..],
             Term::Element(_, operands) | Term::Call(_, operands) => operands,
         }
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::{Index, IndexMut, Range};
 use std::sync::Arc;
 
-use super::{Claim, Formal, Instruction, Names, Pc};
+use super::{Claim, Formal, Instruction, Mode, Names, Pc};
 use crate::source::{Source, SourceError, Span};
 use crate::word::{Ty, Value};
 
@@ -240,14 +240,35 @@ impl Code {
         self.routine_names.get(&name.to_lowercase()).copied()
     }
 
-    /// Each parameter's name and type, unless one of them is an array.
+    /// The name and type of each parameter that is an input, unless any parameter is an array.
     pub fn scalar_parameters<'a>(&'a self, routine: RoutineId) -> Option<Vec<(&'a str, Ty)>> {
         let scalar = |formal: &'a Formal| match formal.parameter {
             Parameter::Register(register) => Some((formal.name.as_str(), self[register].ty)),
             Parameter::Array(_) => None,
         };
         let Routine { signature, parameters, .. } = &self[routine];
-        signature.iter().map(scalar).collect::<Option<_>>().filter(|_| signature.len() == parameters.len())
+        let is_scalar = |parameter: &Parameter| matches!(parameter, Parameter::Register(_));
+        let inputs = signature.iter().filter(|formal| formal.mode != Mode::Out).filter_map(scalar);
+        (signature.len() == parameters.len() && parameters.iter().all(is_scalar)).then(|| inputs.collect())
+    }
+
+    /// The types of `count` arguments, if the routine takes so many: one for each input, or else for each
+    /// parameter.
+    pub fn argument_types(&self, routine: RoutineId, count: usize) -> Option<Vec<Ty>> {
+        let inputs: Vec<Ty> = self.scalar_parameters(routine)?.into_iter().map(|(_, ty)| ty).collect();
+        let all = self[routine].parameters.iter().filter_map(|parameter| match *parameter {
+            Parameter::Register(register) => Some(self[register].ty),
+            Parameter::Array(_) => None,
+        });
+        [inputs, all.collect()].into_iter().find(|types| types.len() == count)
+    }
+
+    /// The scalar parameters that a run can change, with their registers.
+    pub fn outputs(&self, routine: RoutineId) -> impl Iterator<Item = (&Formal, Reg)> {
+        self[routine].signature.iter().filter_map(|formal| match formal.parameter {
+            Parameter::Register(register) if formal.mode != Mode::In => Some((formal, register)),
+            _ => None,
+        })
     }
 
     /// The parameters of a routine that can be run from outside, or why it cannot.

@@ -8,8 +8,8 @@ use dashu_int::IBig;
 use super::*;
 use crate::word::{Binary, Radix, Table, Ty, Unary, Value, bit_length};
 
-/// The version of the assembly format.
-pub(crate) const FORMAT: u32 = 1;
+/// The latest version of the assembly format. A text gets the first that can hold it.
+pub(crate) const FORMAT: u32 = 2;
 
 /// Writes instructions as they read inside their routines.
 pub(crate) struct Printer<'a> {
@@ -167,13 +167,16 @@ impl<'a> Printer<'a> {
             let _ = writeln!(text, "{open}@ {} {clause} {close}", claim.kind.keyword());
         }
         let mut in_header: HashSet<Reg> = routine.result.into_iter().collect();
-        let parameters = joined(routine.parameters.iter().map(|&parameter| match parameter {
+        let mode = |position: usize| {
+            if routine.signature.get(position).is_some_and(|formal| formal.mode == Mode::Out) { "out " } else { "var " }
+        };
+        let parameters = joined(routine.parameters.iter().enumerate().map(|(position, &parameter)| match parameter {
             Parameter::Register(register) => {
                 in_header.insert(register);
-                let by = if matches!(code[register].kind, RegisterKind::Alias(_)) { "var " } else { "" };
+                let by = if matches!(code[register].kind, RegisterKind::Alias(_)) { mode(position) } else { "" };
                 format!("{by}{}: {}", code[register].name, code[register].ty)
             }
-            Parameter::Array(array) => format!("var {}: {}", code[array].name, code[array].shape),
+            Parameter::Array(array) => format!("{}{}: {}", mode(position), code[array].name, code[array].shape),
         }));
         let result = match routine.result.map(|result| &code[result]) {
             Some(Register { name, ty, .. }) if name == "result" => format!(": {ty}"),
@@ -206,7 +209,7 @@ impl<'a> Printer<'a> {
 /// The text of a whole program, which assembles to the same code.
 pub(crate) fn assembly(code: &Code) -> String {
     let printer = Printer::new(code, false);
-    let mut text = format!(".format {FORMAT}\n.bits {}\n", code.bits);
+    let mut text = format!(".format {}\n.bits {}\n", if fits_first_format(code) { 1 } else { FORMAT }, code.bits);
     for (directive, routine) in [(".entry", code.entry), (".setup", code.setup)] {
         if let Some(routine) = routine {
             let _ = writeln!(text, "{directive} {}", code[routine].name);
@@ -220,6 +223,10 @@ pub(crate) fn assembly(code: &Code) -> String {
         printer.routine(&mut text, routine);
     }
     text
+}
+
+fn fits_first_format(code: &Code) -> bool {
+    code.routines.iter().all(|routine| routine.signature.iter().all(|formal| formal.mode != Mode::Out))
 }
 
 /// The same bits under the type of a bare literal, for places where the type plays no part.

@@ -17,7 +17,7 @@ pub(crate) use pascal::argument;
 pub(crate) use pascal::clause as clause_for_tests;
 pub(crate) use recognise::{Found, ReadError, read};
 
-use crate::contract::Expr;
+use crate::contract::Tree;
 use crate::isa::{Claim, Code, RoutineId};
 use crate::machine::Limits;
 use crate::source::{Name, Reading, Source, SourceError, SourceResult, Span};
@@ -73,7 +73,7 @@ pub(crate) trait Text: Send + Sync {
     fn find(&self, name: Option<&str>) -> Option<usize>;
     /// The word length that the text gives to the last of these routines, or that any of them needs.
     fn bits(&self, roots: &[usize], mentioned: &[Name]) -> Option<u64>;
-    fn clause(&self, source: &Source, span: Span) -> SourceResult<Expr>;
+    fn clause(&self, source: &Source, span: Span) -> SourceResult<Tree>;
     /// An error is one that no routine can be blamed for.
     fn compile(&self, request: &Request) -> SourceResult<Compilation>;
 

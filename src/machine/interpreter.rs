@@ -34,11 +34,21 @@ impl<'a> Options<'a> {
 /// A run that ended well.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Outcome {
+    pub routine: RoutineId,
     pub result: Option<Value>,
+    /// The final values of [`Code::outputs`].
+    pub outputs: Vec<Value>,
     /// The status given to `halt`, if that ended the run.
     pub halted: Option<Box<Value>>,
     pub steps: u64,
     pub cost: u128,
+}
+
+impl Outcome {
+    pub fn named_outputs(&self, code: &Code) -> Vec<(String, Value)> {
+        let named = code.outputs(self.routine).zip(&self.outputs);
+        named.map(|((formal, _), value)| (formal.name.clone(), value.clone())).collect()
+    }
 }
 
 /// A detailed run, however it ended.
@@ -229,7 +239,10 @@ impl<W: Words> Runner<'_, W> {
             (Flow::Halted(status), _) => (None, Some(Box::new(status))),
             _ => (None, None),
         };
-        Ok(Outcome { result, halted, steps, cost: self.cost() })
+        let outputs = state.outputs().zip(code.outputs(routine));
+        let outputs = outputs.map(|(word, (_, register))| state.export(code, &self.words, word, code[register].ty));
+        let outputs = outputs.collect::<Result<_, _>>().map_err(stop)?;
+        Ok(Outcome { routine, result, outputs, halted, steps, cost: self.cost() })
     }
 
     fn cost(&self) -> u128 {

@@ -61,6 +61,8 @@ pub(crate) struct State<V> {
     pub(super) snapshot_bytes: u64,
     pub(super) random: Option<Box<Mt>>,
     pub(super) lasting: Rc<Lasting>,
+    /// The variables of the entry's parameters that it can change. They outlive its frame.
+    outputs: Vec<BlockId>,
 }
 
 impl<V: Clone + Default> State<V> {
@@ -81,6 +83,7 @@ impl<V: Clone + Default> State<V> {
             stack_bytes: 0,
             output_bytes: 0,
             snapshot_bytes: 0,
+            outputs: Vec::new(),
             random: None,
             lasting: Rc::new(Lasting::of(code)),
         };
@@ -90,6 +93,9 @@ impl<V: Clone + Default> State<V> {
 
     pub(super) fn unwind<W: Words<Word = V>>(&mut self, code: &Code, words: &W) {
         self.output_bytes = 0;
+        while let Some(block) = self.outputs.pop() {
+            self.heap.unpin(block);
+        }
         while !self.frames.is_empty() {
             self.leave(code, words);
         }
@@ -237,24 +243,38 @@ impl<V: Clone + Default> State<V> {
         self.recount(words);
     }
 
-    /// Enters a routine from outside. A `var` parameter gets a variable of its own.
+    /// Enters a routine from outside. A `var` parameter gets a variable of its own. An `out` parameter
+    /// takes no argument, unless there is one for every parameter.
     pub fn start<W: Words<Word = V>>(
         &mut self,
         code: &Code,
         words: &W,
         routine: RoutineId,
-        arguments: impl Iterator<Item = crate::word::Outcome<V>>,
+        mut arguments: impl ExactSizeIterator<Item = crate::word::Outcome<V>>,
     ) -> Result<(), Reason> {
         self.enter(code, words, routine, 0)?;
-        for (parameter, argument) in code[routine].parameters.iter().zip(arguments) {
-            if let Parameter::Register(register) = *parameter {
-                if let RegisterKind::Alias(link) = code[register].kind {
-                    self.allocate(link, &[]);
+        let takes_all = arguments.len() == code[routine].signature.len();
+        for formal in &code[routine].signature {
+            let Parameter::Register(register) = formal.parameter else { continue };
+            if let RegisterKind::Alias(link) = code[register].kind {
+                let block = self.allocate(link, &[]);
+                if formal.mode != Mode::In {
+                    self.heap.pin(block);
+                    self.outputs.push(block);
                 }
+            }
+            if (takes_all || formal.mode != Mode::Out)
+                && let Some(argument) = arguments.next()
+            {
                 self.write(code, words, register, argument?)?;
             }
         }
         Ok(())
+    }
+
+    /// The words of [`Code::outputs`], also after the entry has returned.
+    pub fn outputs(&self) -> impl Iterator<Item = &V> {
+        self.outputs.iter().map(|&block| &self.heap[block].words[0])
     }
 
     pub(super) fn address_of(&self, code: &Code, register: Reg) -> Address {

@@ -57,7 +57,10 @@ impl Program {
             for built in built {
                 let check = match applicable(&build, built, n)? {
                     Ok(compiled) if compiled.contract.ensures.is_empty() => continue,
-                    Ok(compiled) => judge(&compiled, &compiled.contract, start),
+                    Ok(compiled) => {
+                        warnings.extend(compiled.contract.warnings().cloned());
+                        judge(&compiled, &compiled.contract, start)
+                    }
                     Err(skipped) => *skipped,
                 };
                 if check.verdict != Verdict::Skipped {

@@ -7,7 +7,7 @@ use super::{Error, read_file};
 use crate::check::Check;
 use crate::contract::{Contract, Judge};
 use crate::cost::{Counts, Model};
-use crate::isa::{Code, RoutineId, assembly};
+use crate::isa::{Code, Formal, Mode, RoutineId, assembly};
 use crate::machine::{Host, Limits, Options, Record, Streams, machine};
 use crate::report::trace::{Style, Tracer};
 use crate::source::{Diagnostic, Source};
@@ -30,6 +30,8 @@ pub struct Compiled {
 pub struct Run {
     /// A function's result.
     pub result: Option<Value>,
+    /// The final value of each parameter that the entry can change, by name.
+    pub outputs: Vec<(String, Value)>,
     /// What the program printed.
     pub output: String,
     /// The number of steps.
@@ -50,6 +52,7 @@ impl Compiled {
         let record = self.execute(self.arguments(arguments)?.0, &mut streams);
         let outcome = record.ending.map_err(|stop| Error::Stopped(stop.diagnostic(&self.code)))?;
         Ok(Run {
+            outputs: outcome.named_outputs(&self.code),
             result: outcome.result,
             output: streams.collected(),
             steps: outcome.steps,
@@ -110,24 +113,23 @@ impl Compiled {
     /// The values of the arguments, and the warnings about them.
     pub(crate) fn arguments(&self, texts: &[impl AsRef<str>]) -> Result<(Vec<Value>, Vec<Diagnostic>), Error> {
         let name = &self.code[self.entry].name;
-        let parameters = self
-            .code
+        self.code
             .callable_parameters(self.entry)
             .map_err(|why| Error::Usage(format!("`{name}` cannot be the entry: {why}")))?;
-        if parameters.len() != texts.len() {
-            let listed: Vec<String> = self.code[self.entry]
-                .signature
-                .iter()
-                .map(|formal| format!("{}: {}", formal.name, formal.type_name))
-                .collect();
+        let signature = &self.code[self.entry].signature;
+        let given: Vec<&Formal> =
+            signature.iter().filter(|formal| formal.mode != Mode::Out || texts.len() == signature.len()).collect();
+        let Some(types) = self.code.argument_types(self.entry, texts.len()) else {
+            let listed: Vec<String> =
+                given.iter().map(|formal| format!("{}: {}", formal.name, formal.type_name)).collect();
             let takes = if listed.is_empty() { "no arguments".into() } else { format!("({})", listed.join("; ")) };
             let others = if self.code.routines.len() > 1 { "; `--entry` picks another routine" } else { "" };
-            let given =
+            let count =
                 if texts.len() == 1 { "1 argument was".into() } else { format!("{} arguments were", texts.len()) };
-            return Err(Error::Usage(format!("`{name}` takes {takes}, but {given} given{others}")));
-        }
+            return Err(Error::Usage(format!("`{name}` takes {takes}, but {count} given{others}")));
+        };
         let (mut values, mut warnings) = (Vec::new(), Vec::new());
-        for (text, (name, ty)) in texts.iter().map(AsRef::as_ref).zip(parameters) {
+        for ((text, Formal { name, .. }), ty) in texts.iter().map(AsRef::as_ref).zip(&given).zip(types) {
             let source = match text.strip_prefix('@') {
                 Some(path) => Source::new(path, &read_file(path.as_ref())?),
                 None => Source::new(format!("argument {name}"), text.trim()),
@@ -137,7 +139,9 @@ impl Compiled {
             values.push(value);
             warnings.extend(remarks.into_iter().map(|warning| warning.within(&source).into_warning()));
         }
-        for clause in Judge::new(&self.code, self.contract(), self.options()).unmet(&values) {
+        let inputs = values.iter().zip(given).filter(|(_, formal)| formal.mode != Mode::Out);
+        let inputs: Vec<Value> = inputs.map(|(value, _)| value.clone()).collect();
+        for clause in Judge::new(&self.code, self.contract(), self.options()).unmet(&inputs) {
             let message = format!("this run breaks `requires {}`", clause.text());
             warnings.push(clause.diagnostic(message, format!("`{name}` makes no promise for it")).into_warning());
         }

@@ -98,6 +98,7 @@ impl Integers for Run<'_> {
         let value = match (quantity, self.finished) {
             (Quantity::Argument(position), _) => self.arguments.get(position).cloned(),
             (Quantity::Result, Some(finished)) => finished.result.clone(),
+            (Quantity::Output(position), Some(finished)) => finished.outputs.get(position).cloned(),
             (Quantity::Steps, Some(finished)) => Some(finished.ledger.figure(diagrams, |tally| tally.steps.into())?),
             (Quantity::Cost, Some(finished)) => Some(finished.ledger.figure(diagrams, |tally| tally.cost)?),
             (Quantity::Count(class), Some(finished)) => {

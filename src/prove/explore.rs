@@ -40,6 +40,7 @@ pub(super) struct Finished {
     pub inputs: Bit,
     /// The number that the result stands for by its type.
     pub result: Option<Int>,
+    pub outputs: Vec<Int>,
     pub ledger: Ledger,
 }
 
@@ -161,7 +162,10 @@ impl<'a> Explorer<'a> {
         let typed = result.zip(self.code[routine].result);
         let result =
             typed.map(|(word, register)| self.words.read(&word, self.code[register].ty.is_signed())).transpose()?;
-        Ok(Ending::Finished(Box::new(Finished { inputs: path.inputs, result, ledger: path.ledger })))
+        let outputs = path.state.outputs().zip(self.code.outputs(routine));
+        let outputs = outputs.map(|(word, (_, register))| self.words.read(word, self.code[register].ty.is_signed()));
+        let outputs = outputs.collect::<Outcome<_>>()?;
+        Ok(Ending::Finished(Box::new(Finished { inputs: path.inputs, result, outputs, ledger: path.ledger })))
     }
 
     fn follow(&self, routine: RoutineId, arguments: &[Int], mut first: Path, report: Report, end: End) -> Outcome<()> {

@@ -7,7 +7,7 @@ use dashu_int::ops::{BitTest, PowerOfTwo};
 use dashu_int::{IBig, UBig};
 use serde_json::{Map, Value as Json, json};
 
-use super::run::decimal_and_hex;
+use super::run::{decimal_and_hex, outputs_json};
 use super::{counted, grouped, table};
 use crate::check::{Census, Check, Verdict};
 use crate::contract::Counterexample;
@@ -46,7 +46,8 @@ pub(crate) fn json(checks: &[Check], request: &Request) -> Json {
             json!({
                 "args": found.arguments.iter().map(Value::to_string).collect::<Vec<_>>(),
                 "result": found.result.as_ref().map(Value::to_string),
-                "steps": found.steps,
+                "outputs": outputs_json(&found.outputs),
+            "steps": found.steps,
                 "clause": found.clause,
                 "sides": found.sides.as_ref().map(|(_, sides)| sides.each_ref().map(IBig::to_string)),
                 "fault": found.fault.is_some(),
@@ -152,6 +153,9 @@ fn counterexample(out: &mut dyn Write, check: &Check, found: &Counterexample, re
                 found
                     .is_cut_off
                     .then(|| ("result", format!("none: cut off after {steps}, too late to meet the clause"))),
+            );
+            rows.extend(
+                found.outputs.iter().map(|(name, value)| ("output", format!("{name} = {}", decimal_and_hex(value)))),
             );
             rows.push(("clause", found.clause.clone()));
         }

@@ -17,6 +17,8 @@ pub(crate) struct Json<'a> {
     n: u64,
     entry: &'a str,
     result: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    outputs: Option<Map<String, serde_json::Value>>,
     output: &'a str,
     steps: u64,
     cost: u128,
@@ -28,6 +30,13 @@ pub(crate) struct Json<'a> {
     stopped: Option<Stopped>,
     #[serde(skip_serializing_if = "Option::is_none")]
     profile: Option<Vec<Line<'a>>>,
+}
+
+impl Json<'_> {
+    /// Users store traces, so the object that ends one has only the keys of the first format.
+    pub fn for_trace(self) -> Self {
+        Json { outputs: None, ..self }
+    }
 }
 
 #[derive(Serialize)]
@@ -57,6 +66,7 @@ pub(crate) fn json<'a>(record: &'a Record, output: &'a str, with_profile: bool) 
         n: code.bits,
         entry: &code[record.entry].name,
         result: record.result().map(Value::to_string),
+        outputs: Some(outputs_json(&outcome.map(|outcome| outcome.named_outputs(code)).unwrap_or_default())),
         output,
         steps: record.steps(),
         cost: record.cost,
@@ -72,6 +82,10 @@ pub(crate) fn json<'a>(record: &'a Record, output: &'a str, with_profile: bool) 
     }
 }
 
+pub(super) fn outputs_json(outputs: &[(String, Value)]) -> Map<String, serde_json::Value> {
+    outputs.iter().map(|(name, value)| (name.clone(), value.to_string().into())).collect()
+}
+
 /// A value in decimal, and in hex too where that shows its bits.
 pub(crate) fn decimal_and_hex(value: &Value) -> String {
     let (decimal, hex) = (value.brief(Radix::Dec), value.brief(Radix::Hex));
@@ -80,13 +94,16 @@ pub(crate) fn decimal_and_hex(value: &Value) -> String {
 }
 
 pub(crate) fn summary(out: &mut dyn Write, record: &Record) -> io::Result<()> {
+    let shown = |value: &Value| match value.word_length() {
+        ..=256 => decimal_and_hex(value),
+        257..=MOST_BITS_SHOWN => value.to_string(),
+        _ => value.brief(Radix::Dec),
+    };
     if let Some(result) = record.result() {
-        let shown = match result.word_length() {
-            ..=256 => decimal_and_hex(result),
-            257..=MOST_BITS_SHOWN => result.to_string(),
-            _ => result.brief(Radix::Dec),
-        };
-        writeln!(out, "result  {shown}")?;
+        writeln!(out, "result  {}", shown(result))?;
+    }
+    for (name, value) in record.ending.iter().flat_map(|outcome| outcome.named_outputs(record.code)) {
+        writeln!(out, "output  {name} = {}", shown(&value))?;
     }
     if let Some(status) = record.ending.as_ref().ok().and_then(|outcome| outcome.halted.as_ref()) {
         writeln!(out, "halted  with status {status}")?;

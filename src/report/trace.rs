@@ -155,7 +155,7 @@ impl<'a> Tracer<'a> {
     pub fn end(mut self, record: &Record) -> io::Result<()> {
         self.catch_up(record.steps().max(self.last_shown) + 1)?;
         if self.style.json.is_some() {
-            json_line(&mut self.line, &run::json(record, &self.output, false))?;
+            json_line(&mut self.line, &run::json(record, &self.output, false).for_trace())?;
             return self.send();
         }
         let classes: Vec<String> = record.counts.iter().map(|(class, steps)| format!("{class} {steps}")).collect();

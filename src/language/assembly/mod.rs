@@ -6,13 +6,13 @@ pub(super) mod syntax;
 use std::sync::Arc;
 
 use super::{Compilation, Likeness, Listings, Outline, Request, Text};
-use crate::contract::Expr;
+use crate::contract::Tree;
 use crate::isa::Code;
 use crate::source::{Name, Reading, Source, SourceError, SourceResult, Span};
 use syntax::Item;
 
 /// Assembly has no expressions of its own, and is lent a notation for its clauses.
-type Notation = fn(&Source, Span) -> SourceResult<Expr>;
+type Notation = fn(&Source, Span) -> SourceResult<Tree>;
 
 struct Assembly {
     items: Vec<Item>,
@@ -71,7 +71,7 @@ impl Text for Assembly {
         self.fixed_bits.map(|(bits, _)| bits)
     }
 
-    fn clause(&self, source: &Source, span: Span) -> SourceResult<Expr> {
+    fn clause(&self, source: &Source, span: Span) -> SourceResult<Tree> {
         (self.notation)(source, span)
     }
 

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use super::compile::{compile, is_predeclared};
 use super::syntax::ast::{Declaration, Listing};
 use super::syntax::{Glance, glance, parse_expression, parse_listing, parses};
-use crate::contract::Expr;
+use crate::contract::Tree;
 use crate::isa::Claim;
 use crate::language::{Compilation, Likeness, Listings, Outline, Request, Text};
 use crate::source::{Name, Reading, Source, SourceError, SourceResult, Span, descend};
@@ -165,7 +165,7 @@ impl Text for Blocks {
         needed.iter().rev().find_map(|block| block.listing.settings.bits)
     }
 
-    fn clause(&self, source: &Source, span: Span) -> SourceResult<Expr> {
+    fn clause(&self, source: &Source, span: Span) -> SourceResult<Tree> {
         super::clause(source, span)
     }
 

@@ -2,11 +2,12 @@
 
 use super::syntax::ast::{self, ExprKind as Written};
 use super::syntax::parse_expression;
-use crate::contract::{Expr, ExprKind};
+use crate::contract::{Expr, ExprKind, Notation, Tree};
 use crate::source::{Problem, Source, SourceResult, Span, descend};
 
-pub(crate) fn clause(source: &Source, span: Span) -> SourceResult<Expr> {
-    converted(&parse_expression(source, span)?)
+pub(crate) fn clause(source: &Source, span: Span) -> SourceResult<Tree> {
+    let notation = Notation { reads_on_entry: true, ..Notation::default() };
+    Ok(Tree { expr: converted(&parse_expression(source, span)?)?, notation })
 }
 
 fn converted(expr: &ast::Expr) -> SourceResult<Expr> {

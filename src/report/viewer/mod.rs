@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::run::steps_by_row;
 use super::trace::{ending, equation};
-use crate::isa::{Action, Code, Parameter, Printer, Reg, RegisterKind, RoutineId};
+use crate::isa::{Action, Code, Mode, Parameter, Printer, Reg, RegisterKind, RoutineId};
 use crate::machine::{Event, Host, Record};
 use crate::word::{Radix, Value, digest, wrap};
 
@@ -95,7 +95,12 @@ impl<'a> Recorder<'a> {
             is_closed: false,
             output,
         };
-        for (register, value) in recorder.variables[entry.index()].clone().into_iter().zip(arguments) {
+        let signature = &code[entry].signature;
+        let takes_argument =
+            signature.iter().map(|formal| formal.mode != Mode::Out || arguments.len() == signature.len());
+        let given =
+            recorder.variables[entry.index()].clone().into_iter().zip(takes_argument).filter(|&(_, takes)| takes);
+        for ((register, _), value) in given.zip(arguments) {
             recorder.note(register, value);
         }
         for &register in code.globals.registers.iter().take(MOST_VARIABLES) {

@@ -33,10 +33,10 @@ pub(crate) fn fixed_bits(source: &Source, items: &[Written]) -> SourceResult<Opt
     let mut fixed = None;
     for item in items {
         match item {
-            Written::Format(version) if version.value != FORMAT.into() => {
+            Written::Format(version) if !(1.into()..=FORMAT.into()).contains(&version.value) => {
                 return Err(SourceError::new(
                     version.span,
-                    format!("this wordram reads format {FORMAT}, not {}", version.value),
+                    format!("this wordram reads formats 1 to {FORMAT}, not {}", version.value),
                 )
                 .help("use a newer wordram"));
             }
@@ -215,8 +215,10 @@ impl Assembler<'_> {
             self.declare(&result, Declared::Register(register))?;
         }
         for text::Parameter { mode, name, ty } in &routine.parameters {
-            if let Some(mode) = mode.as_ref().filter(|mode| mode.key() != "var") {
-                return Err(Problem::expected("`var` or `:`", format!("`{}`", name.text)).at(mode.span.to(name.span)));
+            if let Some(mode) = mode.as_ref().filter(|mode| !["var", "out"].contains(&mode.key().as_str())) {
+                return Err(
+                    Problem::expected("`var`, `out` or `:`", format!("`{}`", name.text)).at(mode.span.to(name.span))
+                );
             }
             let (shape, text) = (self.shape(ty)?, name.text.clone());
             let type_name = if shape.dimensions.is_empty() { shape.element.to_string() } else { shape.to_string() };
@@ -230,7 +232,7 @@ impl Assembler<'_> {
                     );
                 }
             };
-            let mode = if mode.is_some() { Mode::InOut } else { Mode::In };
+            let mode = mode.as_ref().map_or(Mode::In, |mode| if mode.key() == "out" { Mode::Out } else { Mode::InOut });
             self.code[id].signature.push(Formal { name: name.text.clone(), type_name, mode, parameter });
             self.code[id].parameters.push(parameter);
             self.declare(

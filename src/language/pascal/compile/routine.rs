@@ -219,7 +219,7 @@ impl Compiler<'_> {
         };
         if let Root::Register(register) = place.root {
             self.emit.code[id].parameters.push(Parameter::Register(register));
-            if let Some([least, greatest]) = ty.innermost().range.as_deref() {
+            if let Some([least, greatest]) = ty.innermost().range.as_deref().filter(|_| *mode != Mode::Out) {
                 self.emit.code[id].implied.push(format!("({name} >= {least}) and ({name} <= {greatest})"));
             }
         }
