@@ -38,6 +38,7 @@ pub use check::{Check, Verdict};
 pub use cli::{Allocator, main as command_line};
 pub use contract::Counterexample;
 pub use cost::{Class, Counts, Model, ModelError, UnknownClass};
+pub use language::Overflow;
 pub use machine::Limits;
 pub use program::{Compiled, Error, Program, Reader, Run};
 pub use source::Diagnostic;

@@ -116,7 +116,9 @@ proptest! {
         let (run, trace) = (fed(&format!("run {options}"), &source), fed(&format!("trace {options}"), &source));
         let lines: Vec<serde_json::Value> = trace.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
         let (last, steps) = lines.split_last().unwrap();
-        prop_assert_eq!((last, trace.code, &trace.stderr), (&run.json(), run.code, &run.stderr));
+        let mut report = run.json();
+        report.as_object_mut().unwrap().remove("outputs");
+        prop_assert_eq!((last, trace.code, &trace.stderr), (&report, run.code, &run.stderr));
         let mut counts = BTreeMap::new();
         steps.iter().for_each(|step| *counts.entry(step["class"].as_str().unwrap()).or_insert(0) += 1);
         prop_assert_eq!(json!(counts), last["counts"].clone());

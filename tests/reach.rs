@@ -142,3 +142,27 @@ fn a_use_that_is_spelt_like_a_hidden_name_gets_a_warning() {
     fed("run - 1", source("K")).fails(0, &["warning: this `K` is `k`"]);
     assert_eq!(fed("run - 1", source("k")).stderr, "");
 }
+
+#[test]
+fn overflow_is_a_fault_on_request() {
+    for (statement, fitting, too_large) in [
+        ("f := x + 100", 27, 28),
+        ("f := -100 - x", 28, 29),
+        ("f := x * 3", -42, -43),
+        ("f := -x", -127, -128),
+        ("f := abs(x)", -127, -128),
+        ("f := sqr(x)", 11, 12),
+        ("inc(x)", 126, 127),
+        ("f := unsigned(5) + x", -5, -6),
+    ] {
+        let source = format!("function f(x: integer): integer; begin {statement} end;");
+        let run = |x: i32, flags: &str| fed(&format!("run - {x} -n 8 --json {flags}"), &source);
+        assert_eq!(run(fitting, "--overflow fault").output(), run(fitting, "").output());
+        run(too_large, "--overflow fault").fails(3, &["overflow", &too_large.to_string()]);
+        run(too_large, "").output();
+        let [check, proof] = ["check", "prove"]
+            .map(|command| fed(&format!("{command} - -n 8 --overflow fault --ensures true --json"), &source).json());
+        assert_eq!(check["checks"][0]["counterexample"], proof["checks"][0]["counterexample"]);
+        assert_eq!(proof["checks"][0]["verdict"], "failed");
+    }
+}

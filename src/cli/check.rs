@@ -125,7 +125,7 @@ impl Claims {
         let program = self.common.load(&self.program, &self.requires)?;
         let program = self.ensures.iter().fold(program, |program, clause| program.ensuring(clause));
         let model = self.common.cost.clone();
-        let options = if model == "unit" { String::new() } else { format!(" --cost {}", shell_word(&model)) };
+        let options = self.common.repeated();
         let request = Request {
             program: shell_word(&self.program.to_string_lossy()),
             options,

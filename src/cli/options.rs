@@ -7,8 +7,10 @@ use clap::Args;
 
 use super::{Failure, Terminal, allocator, parse};
 use crate::cost::{Class, Model};
+use crate::language::Overflow;
 use crate::machine::Limits;
 use crate::program::{Compiled, Error, Program, Reader, read_file};
+use crate::report::check::shell_word;
 use crate::source::{nearest, read_text};
 use crate::word::Value;
 
@@ -26,6 +28,9 @@ pub(super) struct Common {
     /// Refuse a program that holds steps of these classes, such as mul,div
     #[arg(long, value_name = "CLASSES", value_delimiter = ',')]
     forbid: Vec<Class>,
+    /// What becomes of arithmetic that does not fit its type [default: as the language has it]
+    #[arg(long, value_enum, value_name = "RULE")]
+    overflow: Option<Overflow>,
     /// Print JSON
     #[arg(long)]
     pub json: bool,
@@ -106,12 +111,27 @@ impl Common {
             .map_err(|error| Failure::usage(format!("in `{name}`: {error}")))
     }
 
+    /// The flags that another command needs to run the same program alike, as a shell reads them.
+    pub fn repeated(&self) -> String {
+        let Reading { language, with, set, include } = &self.reading;
+        let path = |path: &PathBuf| path.to_string_lossy().into_owned();
+        let mut flags: Vec<(&str, String)> = Vec::new();
+        flags.extend((self.cost != "unit").then(|| ("--cost", self.cost.clone())));
+        flags.extend(self.overflow.map(|rule| ("--overflow", format!("{rule:?}").to_lowercase())));
+        flags.extend(language.iter().map(|name| ("--language", name.clone())));
+        flags.extend(with.iter().map(|library| ("--with", path(library))));
+        flags.extend(set.iter().map(|(name, value)| ("--set", format!("{name}={value}"))));
+        flags.extend(include.iter().map(|folder| ("-I", path(folder))));
+        flags.iter().map(|(flag, value)| format!(" {flag} {}", shell_word(value))).collect()
+    }
+
     pub fn load(&self, path: &Path, requires: &Requires) -> Result<Program, Failure> {
         let max_memory = allocator::impose(self.max_memory);
         let model = self.model()?;
         let program = self.reading.load(Reader::new(), path)?;
         let limits = Limits { max_steps: self.max_steps, max_memory, timeout: self.timeout };
         let program = program.with_limits(limits).with_model(model).forbidding(self.forbid.clone());
+        let program = self.overflow.into_iter().fold(program, Program::with_overflow);
         let program = self.entry.iter().fold(program, |program, entry| program.with_entry(entry));
         Ok(requires.requires.iter().fold(program, |program, clause| program.requiring(clause)))
     }

@@ -8,6 +8,7 @@ mod array;
 mod body;
 mod call;
 mod control;
+mod guard;
 mod operand;
 mod operator;
 mod place;

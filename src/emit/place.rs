@@ -46,6 +46,8 @@ impl<T: ScalarType> Builder<T> {
                 Some(offset) => position = position * len + offset,
                 None => {
                     let fault = Fault::Index { array: array.name.clone(), index: index.clone(), low, len };
+                    let is_undefined = self.routine().is_some_and(|routine| self.code[routine].has_undefined_faults);
+                    let fault = if is_undefined { Fault::Undefined(fault.into()) } else { fault };
                     return Some(self.constant_fault(fault, array.shape.element, span));
                 }
             }

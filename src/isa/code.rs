@@ -101,7 +101,7 @@ pub(crate) enum RegisterKind {
         position: u32,
         initial: Option<Value>,
     },
-    /// A `var` parameter.
+    /// A `var` parameter, or a name that [`super::Action::Bind`] gives to another register.
     Alias(Link),
     Literal(Value),
 }
@@ -155,6 +155,10 @@ pub(crate) struct Routine {
     pub claims: Vec<Claim>,
     /// The `requires` that the parameters' subranges and enumerations amount to.
     pub implied: Vec<String>,
+    /// Its clauses as comments of assembly text, if `claims` cannot be copied there as they are.
+    pub restated: Vec<String>,
+    /// Whether an index outside its array, or a reference to nothing, is undefined behaviour in it.
+    pub has_undefined_faults: bool,
     /// Why it cannot run: what was not understood in it, or in what it reaches.
     pub flaw: Option<SourceError>,
     pub span: Span,

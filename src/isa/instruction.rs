@@ -1,9 +1,9 @@
 //! The machine's instructions. Each is at most one step.
 
-use super::{ArrayId, Reg, RoutineId};
+use super::{ArrayId, Conversion, Reg, RoutineId};
 use crate::cost::Class;
 use crate::source::Span;
-use crate::word::{Binary, Table, Unary};
+use crate::word::{Binary, Radix, Table, Ty, Unary, Value};
 
 /// An index into [`super::Code::instructions`].
 pub(crate) type Pc = usize;
@@ -47,6 +47,12 @@ pub(crate) enum Action {
     Halt(Reg),
     /// fault with the message
     Fail(Box<str>),
+    /// fault with the message unless the test holds; each `{}` in it stands for one of `values`
+    Guard { test: Test, message: Box<str>, values: Box<[Reg]> },
+    /// to := 1 if the test holds, else 0
+    Test { to: Reg, test: Test },
+    /// `alias` stands for the register `to` from now on; for nothing, if that is a literal
+    Bind { alias: Reg, to: Reg },
     /// print `item`, padded on the left to `width`
     Write { item: Item, width: Option<Reg> },
     /// to := what the input holds next
@@ -57,6 +63,34 @@ pub(crate) enum Action {
     Random { to: Reg, bound: Reg },
     /// start the pseudo-random numbers again from the seed in the register
     Seed(Reg),
+}
+
+/// A question that is never a step. Registers are read as the numbers that they stand for.
+#[derive(Clone, Debug)]
+pub(crate) enum Test {
+    NonZero(Reg),
+    /// 0 <= a < b
+    Below(Reg, Reg),
+    /// `ty` holds the true sum, difference or product
+    Fits {
+        op: Binary,
+        ty: Ty,
+        a: Reg,
+        b: Reg,
+    },
+    /// two registers stand for one variable, or two arrays name the same elements
+    Same([Argument; 2]),
+}
+
+/// A guard's message with its values.
+pub(crate) fn filled(message: &str, mut values: impl Iterator<Item = Value>) -> String {
+    let mut pieces = message.split("{}");
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |text, piece| text + &values.next().map_or("{}".into(), |value| as_number(&value)) + piece)
+}
+
+fn as_number(value: &Value) -> String {
+    if value.ty() == Ty::Boolean { value.number().to_string() } else { value.brief(Radix::Dec) }
 }
 
 /// An array with some of its indices: all of them for an element, fewer for a row.
@@ -78,6 +112,7 @@ pub(crate) enum Item {
     Text(Box<str>),
     Number(Reg),
     Digits { style: Digits, of: Reg, count: Reg },
+    Formatted(Conversion, Reg),
 }
 
 /// Pascal's conversions to a radix, each named as its function.
@@ -96,6 +131,15 @@ pub(crate) enum Input {
     Number,
     EndOfFile,
     EndOfLine,
+}
+
+impl Argument {
+    fn registers(&self) -> &[Reg] {
+        match self {
+            Argument::Register(register) => std::slice::from_ref(register),
+            Argument::Path(path) => &path.indices,
+        }
+    }
 }
 
 impl Digits {
@@ -199,6 +243,9 @@ impl Instruction {
             | Action::Return
             | Action::Halt(_)
             | Action::Fail(_)
+            | Action::Guard { .. }
+            | Action::Test { .. }
+            | Action::Bind { .. }
             | Action::Write { .. }
             | Action::Read { .. }
             | Action::SkipLine
@@ -221,13 +268,12 @@ impl Action {
                 after(path, &[*last])
             }
             Action::Share { to, from } => after(to, &from.indices),
-            Action::Call { arguments, .. } => {
-                let registers = arguments.iter().flat_map(|argument| match argument {
-                    Argument::Register(register) => std::slice::from_ref(register),
-                    Argument::Path(path) => &path.indices,
-                });
-                registers.copied().collect()
-            }
+            Action::Call { arguments, .. } => arguments.iter().flat_map(Argument::registers).copied().collect(),
+            Action::Guard { test, .. } | Action::Test { test, .. } => match test {
+                Test::NonZero(a) => vec![*a],
+                Test::Below(a, b) | Test::Fits { a, b, .. } => vec![*a, *b],
+                Test::Same(both) => both.iter().flat_map(Argument::registers).copied().collect(),
+            },
             _ => Vec::new(),
         }
     }
@@ -239,7 +285,8 @@ impl Action {
             | Action::Binary { to, .. }
             | Action::Table { to, .. }
             | Action::Load { to, .. }
-            | Action::Length { to, .. } => Some(*to),
+            | Action::Length { to, .. }
+            | Action::Test { to, .. } => Some(*to),
             _ => None,
         }
     }

@@ -53,6 +53,7 @@ impl Code {
         }
         linker.finish();
         (code.entry, code.setup, code[id].claims) = (Some(id), setup, self[entry].claims.clone());
+        code[id].restated.clone_from(&self[entry].restated);
         code
     }
 
@@ -221,7 +222,16 @@ impl Renaming for Linker<'_> {
         let result = original.result.map(|result| self.register(result));
         let locals = std::mem::take(&mut self.to[copy].locals);
         let name = std::mem::take(&mut self.to[copy].name);
-        self.to[copy] = Routine { name, signature, parameters, result, locals, claims: Vec::new(), ..original.clone() };
+        self.to[copy] = Routine {
+            name,
+            signature,
+            parameters,
+            result,
+            locals,
+            claims: Vec::new(),
+            restated: Vec::new(),
+            ..original.clone()
+        };
         copy
     }
 }

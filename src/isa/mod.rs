@@ -1,6 +1,7 @@
 //! The instruction set, a compiled program, and its assembly text.
 
 mod code;
+mod format;
 mod instruction;
 mod link;
 mod print;
@@ -8,6 +9,7 @@ mod rename;
 mod signature;
 
 pub(crate) use code::*;
+pub(crate) use format::Conversion;
 pub(crate) use instruction::*;
 pub(crate) use print::{FORMAT, Printer, assembly, plain};
 use rename::Renaming;

@@ -18,6 +18,8 @@ pub(crate) struct Printer<'a> {
     hidden: HashSet<String>,
     /// Shortens very long literals, for text that is only read by people.
     brief: bool,
+    /// Each routine's registers that stand for others.
+    aliases: Vec<Vec<Reg>>,
 }
 
 impl<'a> Printer<'a> {
@@ -26,7 +28,13 @@ impl<'a> Printer<'a> {
         let arrays = code.arrays.iter().map(|array| &array.name);
         let names = registers.chain(arrays).chain(code.constants.iter().map(|(name, _)| name));
         let predeclared = |name: &String| Table::named(name).is_some() || name == "true" || name == "false";
-        Printer { code, hidden: names.map(|name| name.to_lowercase()).filter(predeclared).collect(), brief }
+        let mut aliases = vec![Vec::new(); code.routines.len()];
+        for register in code.register_ids() {
+            if let Register { kind: RegisterKind::Alias(_), owner: Some(owner), .. } = code[register] {
+                aliases[owner.index()].push(register);
+            }
+        }
+        Printer { code, hidden: names.map(|name| name.to_lowercase()).filter(predeclared).collect(), brief, aliases }
     }
 
     pub fn predeclared(&self, name: &str) -> String {
@@ -76,6 +84,18 @@ impl<'a> Printer<'a> {
             [] => self.array(path.array, within),
             indices => format!("{}[{}]", self.array(path.array, within), joined(indices.iter().map(register))),
         };
+        let argument = |argument: &Argument| match argument {
+            Argument::Register(argument) => register(argument),
+            Argument::Path(argument) => path(argument),
+        };
+        let test = |test: &Test| match test {
+            Test::NonZero(a) => format!("nonzero({})", register(a)),
+            Test::Below(a, b) => format!("below({}, {})", register(a), register(b)),
+            Test::Fits { op, ty, a, b } => {
+                format!("fits({ty}, {}({}, {}))", op.spelling().mnemonic, register(a), register(b))
+            }
+            Test::Same([a, b]) => format!("same({}, {})", argument(a), argument(b)),
+        };
         let (mnemonic, operands) = match &instruction.action {
             Action::Unary { op, to, a } => (Unary::spelling(*op).mnemonic, vec![register(to), register(a)]),
             Action::Binary { op, to, a, b } => (Binary::spelling(*op).mnemonic, [to, a, b].map(register).into()),
@@ -90,20 +110,25 @@ impl<'a> Printer<'a> {
             Action::Branch { on, when, .. } => (if *when { "if" } else { "unless" }, vec![register(on)]),
             Action::Jump(_) => ("jump", vec![]),
             Action::Call { to, routine, arguments } => {
-                let arguments = arguments.iter().map(|argument| match argument {
-                    Argument::Register(argument) => register(argument),
-                    Argument::Path(argument) => path(argument),
-                });
+                let arguments = arguments.iter().map(argument);
                 let call = format!("{}({})", self.code[*routine].name, joined(arguments));
                 ("call", to.iter().map(register).chain([call]).collect())
             }
             Action::Return => ("return", vec![]),
             Action::Halt(status) => ("halt", vec![register(status)]),
             Action::Fail(message) => ("fail", vec![quoted(message)]),
+            Action::Guard { test: guarded, message, values } => {
+                ("guard", [test(guarded), quoted(message)].into_iter().chain(values.iter().map(register)).collect())
+            }
+            Action::Test { to, test: asked } => ("test", vec![register(to), test(asked)]),
+            Action::Bind { alias, to } => ("bind", vec![register(alias), register(to)]),
             Action::Write { item, width } => {
                 let item = match item {
                     Item::Text(text) => quoted(text),
                     Item::Number(number) => register(number),
+                    Item::Formatted(conversion, of) => {
+                        format!("format({}, {})", quoted(&conversion.to_string()), register(of))
+                    }
                     Item::Digits { style, of, count } => {
                         format!("{}({}, {})", style.name(), register(of), register(count))
                     }
@@ -161,7 +186,8 @@ impl<'a> Printer<'a> {
         for clause in &routine.implied {
             let _ = writeln!(text, "{{@ requires {clause} }}");
         }
-        for claim in &routine.claims {
+        routine.restated.iter().for_each(|comment| _ = writeln!(text, "{comment}"));
+        for claim in routine.claims.iter().filter(|_| routine.restated.is_empty()) {
             let clause = code.source.slice(claim.span).trim();
             let (open, close) = if clause.contains(['{', '}']) { ("(*", "*)") } else { ("{", "}") };
             let _ = writeln!(text, "{open}@ {} {clause} {close}", claim.kind.keyword());
@@ -184,7 +210,13 @@ impl<'a> Printer<'a> {
             None => String::new(),
         };
         let _ = writeln!(text, ".routine {}({parameters}){result}", routine.name);
+        if routine.has_undefined_faults {
+            text.push_str("    .undefined\n");
+        }
         self.declarations(text, &routine.locals, &in_header, "    ");
+        for alias in self.aliases[id.index()].iter().filter(|alias| !in_header.contains(alias)) {
+            let _ = writeln!(text, "    .ref {}: {}", code[*alias].name, code[*alias].ty);
+        }
         let mut last_row = 0;
         for (pc, label, instruction) in self.body(id) {
             if let Some(label) = label {
@@ -226,7 +258,21 @@ pub(crate) fn assembly(code: &Code) -> String {
 }
 
 fn fits_first_format(code: &Code) -> bool {
-    code.routines.iter().all(|routine| routine.signature.iter().all(|formal| formal.mode != Mode::Out))
+    let is_first_routine = |routine: &Routine| {
+        !routine.has_undefined_faults
+            && routine.restated.is_empty()
+            && routine.signature.iter().all(|formal| formal.mode != Mode::Out)
+    };
+    let is_later = |instruction: &Instruction| {
+        matches!(
+            instruction.action,
+            Action::Guard { .. }
+                | Action::Test { .. }
+                | Action::Bind { .. }
+                | Action::Write { item: Item::Formatted(..), .. }
+        )
+    };
+    code.routines.iter().all(is_first_routine) && !code.instructions.iter().any(is_later)
 }
 
 /// The same bits under the type of a bare literal, for places where the type plays no part.

@@ -1,6 +1,6 @@
 //! A walk over everything that an instruction names.
 
-use super::{Action, Argument, ArrayId, Item, Path, Reg, RoutineId};
+use super::{Action, Argument, ArrayId, Item, Path, Reg, RoutineId, Test};
 
 /// Says what each thing is called from now on.
 pub(super) trait Renaming {
@@ -29,12 +29,23 @@ impl Argument {
     }
 }
 
+impl Test {
+    fn rename(&mut self, renaming: &mut impl Renaming) {
+        match self {
+            Test::NonZero(a) => registers([a], renaming),
+            Test::Below(a, b) | Test::Fits { a, b, .. } => registers([a, b], renaming),
+            Test::Same(both) => both.iter_mut().for_each(|argument| argument.rename(renaming)),
+        }
+    }
+}
+
 impl Action {
     pub(super) fn rename(&mut self, renaming: &mut impl Renaming) {
         match self {
-            Action::Unary { to, a, .. } | Action::Table { to, index: a, .. } | Action::Random { to, bound: a } => {
-                registers([to, a], renaming)
-            }
+            Action::Unary { to, a, .. }
+            | Action::Table { to, index: a, .. }
+            | Action::Random { to, bound: a }
+            | Action::Bind { alias: to, to: a } => registers([to, a], renaming),
             Action::Binary { to, a, b, .. } => registers([to, a, b], renaming),
             Action::Load { to: register, from: path }
             | Action::Store { to: path, value: register }
@@ -56,11 +67,19 @@ impl Action {
                 registers(to, renaming);
                 arguments.iter_mut().for_each(|argument| argument.rename(renaming));
             }
+            Action::Guard { test, values, .. } => {
+                test.rename(renaming);
+                registers(values, renaming);
+            }
+            Action::Test { to, test } => {
+                test.rename(renaming);
+                registers([to], renaming);
+            }
             Action::Write { item, width } => {
                 registers(width, renaming);
                 match item {
                     Item::Text(_) => {}
-                    Item::Number(number) => registers([number], renaming),
+                    Item::Number(number) | Item::Formatted(_, number) => registers([number], renaming),
                     Item::Digits { of, count, .. } => registers([of, count], renaming),
                 }
             }

@@ -107,7 +107,19 @@ pub(crate) struct Request<'a> {
     /// The names that their clauses use.
     pub mentioned: &'a [Name],
     pub limits: Limits,
+    /// `None` leaves it to the language.
+    pub overflow: Option<Overflow>,
     pub libraries: &'a Libraries<'a>,
+}
+
+/// What becomes of a sum, difference, negation or product that does not fit its type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Overflow {
+    /// It is a fault.
+    Fault,
+    /// Its low bits are kept.
+    Wrap,
 }
 
 pub(crate) struct Compilation {

@@ -27,7 +27,7 @@ impl<V: Clone + Default> State<V> {
             // Output that nobody wants is not formatted, but it faults as it would.
             let shown = match *item {
                 Item::Text(_) => [None, None],
-                Item::Number(number) => [Some(number), None],
+                Item::Number(number) | Item::Formatted(_, number) => [Some(number), None],
                 Item::Digits { of, count, .. } => [Some(of), Some(count)],
             };
             return shown.into_iter().chain([width]).flatten().try_for_each(|name| self.read(code, name).map(drop));
@@ -38,6 +38,17 @@ impl<V: Clone + Default> State<V> {
             Ok::<u64, Reason>(count.try_into().unwrap_or(u64::MAX))
         };
         let mut text = match *item {
+            Item::Formatted(ref conversion, of) => {
+                let signed_width = width.map(|width| self.value(code, words, width)).transpose()?;
+                let width = signed_width
+                    .map_or(0, |width| width.to_i128().and_then(|width| width.try_into().ok()).unwrap_or(i64::MAX));
+                let of = self.value(code, words, of)?;
+                self.borrow_room(
+                    words,
+                    width.unsigned_abs().saturating_add(3 * of.word_length().saturating_sub(SHORT_BITS)),
+                )?;
+                conversion.apply(&of.number(), width)
+            }
             Item::Text(ref text) => text.to_string(),
             Item::Number(number) => {
                 let number = self.value(code, words, number)?;
@@ -88,7 +99,8 @@ impl<V: Clone + Default> State<V> {
         Ok(())
     }
 
-    /// Scales 32 random bits to the bound, as Free Pascal does, or more for a longer bound.
+    /// As Free Pascal does, scales 32 random bits to the bound, or takes 63 modulo a bound of a 64-bit type.
+    /// A longer word gets more.
     pub(super) fn draw<W: Words<Word = V>>(
         &mut self,
         code: &Code,
@@ -97,6 +109,12 @@ impl<V: Clone + Default> State<V> {
         bound: Reg,
     ) -> Result<(), Reason> {
         let bound = self.value(code, words, bound)?;
+        if let Ty::Sized { bits: 64, .. } = bound.ty() {
+            let random = self.random.get_or_insert_with(|| Box::new(Mt::new(0)));
+            let [low, high] = [random.next_u32(), random.next_u32()].map(i64::from);
+            let (drawn, bound) = ((high << 32 | low) & i64::MAX, bound.to_i128().unwrap_or_default() as i64);
+            return self.write(code, words, to, words.word(&drawn.checked_rem(bound).unwrap_or(0).into())?);
+        }
         // Its product with a fraction as long takes about as much as its digits would.
         self.borrow_room(words, decimal_scratch(bound.magnitude_length().saturating_sub(SHORT_BITS)))?;
         let bound = bound.number();

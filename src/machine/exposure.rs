@@ -21,6 +21,7 @@ pub(super) fn exposed_registers(code: &Code) -> BTreeSet<Reg> {
     exposed
 }
 
+/// The register that an instruction writes, or lets an alias write.
 fn written(action: &Action) -> Option<Reg> {
     match *action {
         Action::Unary { to, .. }
@@ -30,6 +31,8 @@ fn written(action: &Action) -> Option<Reg> {
         | Action::Length { to, .. }
         | Action::Resize { kept: to, .. }
         | Action::Read { to, .. }
+        | Action::Test { to, .. }
+        | Action::Bind { to, .. }
         | Action::Random { to, .. } => Some(to),
         Action::Call { to, .. } => to,
         Action::Store { .. }
@@ -39,6 +42,7 @@ fn written(action: &Action) -> Option<Reg> {
         | Action::Return
         | Action::Halt(_)
         | Action::Fail(_)
+        | Action::Guard { .. }
         | Action::Write { .. }
         | Action::SkipLine
         | Action::Seed(_) => None,

@@ -226,7 +226,13 @@ impl<W: Words> Runner<'_, W> {
         let started = state.start(code, &self.words, routine, arguments);
         started.map_err(|reason| Stop { reason, span: code[routine].span, steps: 0 })?;
 
-        let ending = self.run_to_end(state, host, observed);
+        let ending = self.run_to_end(state, host, observed).map_err(|reason| {
+            if state.routine().is_some_and(|routine| code[routine].has_undefined_faults) {
+                reason.into_undefined()
+            } else {
+                reason
+            }
+        });
         if self.options.detailed {
             self.settle_counts();
         }

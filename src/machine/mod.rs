@@ -22,4 +22,4 @@ pub use limits::Limits;
 pub(crate) use limits::{Spin, code_allowance};
 pub(crate) use state::State;
 pub(crate) use step::Flow;
-pub(crate) use stop::{Fault, Limit, Reason, Stop};
+pub(crate) use stop::{Fault, Limit, Reason, Stop, UNDEFINED};

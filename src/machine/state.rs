@@ -114,6 +114,16 @@ impl<V: Clone + Default> State<V> {
         self.links[link.0 as usize] = address;
     }
 
+    pub(super) fn rebind(&mut self, code: &Code, alias: Reg, address: Address) {
+        let RegisterKind::Alias(link) = code[alias].kind else { unreachable!("only an alias is bound") };
+        // The old address may be what keeps the new one's block alive.
+        let old = self.links[link.0 as usize];
+        self.bind(link, address);
+        if let Address::Element { block, .. } = old {
+            self.heap.unpin(block);
+        }
+    }
+
     pub(super) fn unbind(&mut self, link: Link) {
         if let Address::Element { block, .. } = take(&mut self.links[link.0 as usize]) {
             self.heap.unpin(block);

@@ -76,6 +76,16 @@ impl<V: Clone + Default> State<V> {
             Action::Return => return self.return_to_caller(code, words),
             &Action::Halt(status) => return Ok(Flow::Halted(self.peek(code, words, status))),
             Action::Fail(message) => return Err(Fault::Failed(message.to_string()).into()),
+            Action::Guard { test, message, values } => {
+                if !self.holds(code, words, test)? {
+                    let values = values.iter().map(|&value| self.peek(code, words, value));
+                    return Err(Fault::Failed(filled(message, values)).into());
+                }
+            }
+            Action::Test { to, test } => {
+                self.write(code, words, *to, words.small(self.holds(code, words, test)?.into()))?
+            }
+            &Action::Bind { alias, to } => self.rebind(code, alias, self.address_of(code, to)),
             Action::Write { item, width } => self.print(code, words, host, item, *width)?,
             &Action::Read { to, what } => self.scan(code, words, host, to, what)?,
             Action::SkipLine => super::console::skip_line(host)?,
@@ -84,6 +94,26 @@ impl<V: Clone + Default> State<V> {
         }
         self.pc = next;
         Ok(Flow::Continue)
+    }
+
+    fn holds<W: Words<Word = V>>(&self, code: &Code, words: &W, test: &Test) -> Result<bool, Reason> {
+        let signs = |a: Reg, b: Reg| [a, b].map(|register| code[register].ty.is_signed());
+        Ok(match *test {
+            Test::NonZero(a) => words.is_nonzero(self.read(code, a)?)?,
+            Test::Below(a, b) => {
+                let (value, bound) = (self.read(code, a)?, self.read(code, b)?);
+                !(code[a].ty.is_signed() && words.is_negative(value)?)
+                    && words.is_nonzero(&words.less(value, bound, signs(a, b))?)?
+            }
+            Test::Fits { op, ty, a, b } => words.fits(op, self.read(code, a)?, self.read(code, b)?, signs(a, b), ty)?,
+            Test::Same([Argument::Register(a), Argument::Register(b)]) => {
+                self.address_of(code, a) == self.address_of(code, b)
+            }
+            Test::Same([Argument::Path(ref a), Argument::Path(ref b)]) => {
+                self.row(code, words, a)? == self.row(code, words, b)?
+            }
+            Test::Same(_) => false,
+        })
     }
 
     pub(super) fn value<W: Words<Word = V>>(&self, code: &Code, words: &W, register: Reg) -> Result<Value, Reason> {

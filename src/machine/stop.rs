@@ -8,6 +8,9 @@ use crate::isa::{Code, Dimension};
 use crate::source::{Diagnostic, SourceError, Span};
 use crate::word::{Binary, Radix, Trap, Value, affordable};
 
+/// How the message of such a fault starts.
+pub(crate) const UNDEFINED: &str = "undefined behaviour";
+
 #[derive(Clone, Debug)]
 pub(crate) struct Stop {
     pub reason: Reason,
@@ -47,6 +50,8 @@ pub(crate) enum Fault {
     Input { text: String, ty: String },
     #[error("{0}")]
     Failed(String),
+    #[error("{UNDEFINED}: {0}")]
+    Undefined(Box<Fault>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -69,6 +74,20 @@ fn bounds(low: i64, len: u64) -> String {
     match len {
         0 => "which is empty".into(),
         _ => format!("whose bounds are {}", Dimension::Fixed { low, len }),
+    }
+}
+
+impl Reason {
+    /// The same, as a routine names it in which a bad access is undefined behaviour.
+    pub(super) fn into_undefined(self) -> Reason {
+        match self {
+            Reason::Fault(fault)
+                if matches!(*fault, Fault::Index { .. } | Fault::Length { .. } | Fault::Dangling(_)) =>
+            {
+                Fault::Undefined(fault).into()
+            }
+            other => other,
+        }
     }
 }
 

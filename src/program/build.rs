@@ -69,8 +69,15 @@ impl Program {
     /// A mistake in the declarations may be why there are none.
     fn without_routines(&self) -> Error {
         let libraries = &self.libraries();
-        let request =
-            Request { source: &self.source, n: 64, roots: &[], mentioned: &[], limits: self.limits, libraries };
+        let request = Request {
+            source: &self.source,
+            n: 64,
+            roots: &[],
+            mentioned: &[],
+            limits: self.limits,
+            overflow: self.overflow,
+            libraries,
+        };
         match self.texts[0].1.compile(&request) {
             Err(error) => error.within(&self.source).into(),
             Ok(_) => Error::Usage(format!("`{}` holds no routine and no main block", self.source.name())),
@@ -94,7 +101,15 @@ impl Program {
         let names = roots.iter().zip(&clauses).flat_map(|(&root, clauses)| mentioned(self.outline(root), clauses));
         let (mentioned, outlines): (&Vec<Name>, Vec<usize>) =
             (&names.collect(), roots.iter().map(|root| root.outline).collect());
-        let request = Request { source: &self.source, n, roots: &outlines, mentioned, limits: self.limits, libraries };
+        let request = Request {
+            source: &self.source,
+            n,
+            roots: &outlines,
+            mentioned,
+            limits: self.limits,
+            overflow: self.overflow,
+            libraries,
+        };
         let compilation = text.compile(&request).map_err(|error| error.within(&self.source))?;
         let Compilation { mut code, roots: routines, warnings } = compilation;
         for name in mentioned {

@@ -22,7 +22,7 @@ pub(crate) use shipped::{SHIPPED, Shipped};
 use crate::contract::Written;
 use crate::cost::{Class, Model};
 use crate::isa::ClaimKind;
-use crate::language::Found;
+use crate::language::{Found, Overflow};
 use crate::machine::Limits;
 use crate::source::{Name, Source, SourceError};
 use build::{Root, mentioned};
@@ -38,6 +38,7 @@ pub struct Program {
     entry: Option<String>,
     limits: Limits,
     model: Model,
+    overflow: Option<Overflow>,
     forbidden: Vec<Class>,
     clauses: Vec<Written>,
 }
@@ -63,8 +64,8 @@ impl Program {
     }
 
     fn new(source: Arc<Source>, texts: Vec<Found>, libraries: Vec<Found>, remarks: Vec<SourceError>) -> Program {
-        let (entry, limits, model, forbidden, clauses) = Default::default();
-        Program { source, texts, libraries, remarks, entry, limits, model, forbidden, clauses }
+        let (entry, limits, model, overflow, forbidden, clauses) = Default::default();
+        Program { source, texts, libraries, remarks, entry, limits, model, overflow, forbidden, clauses }
     }
 
     /// Runs and checks this routine, instead of the main block or the last routine.
@@ -83,6 +84,12 @@ impl Program {
     #[must_use]
     pub fn with_model(self, model: Model) -> Program {
         Program { model, ..self }
+    }
+
+    /// Says what becomes of arithmetic that does not fit its type, instead of the language's own rule.
+    #[must_use]
+    pub fn with_overflow(self, overflow: Overflow) -> Program {
+        Program { overflow: Some(overflow), ..self }
     }
 
     /// Adds a `requires` to the entry's contract.

@@ -5,7 +5,7 @@ use dashu_int::IBig;
 use super::diagrams::Diagrams;
 use super::integer::Int;
 use crate::contract::Measure;
-use crate::word::{Binary, Outcome, Table, Trap, Words};
+use crate::word::{Binary, Outcome, Table, Trap, Ty, Words};
 
 pub(super) struct Symbolic<'a> {
     pub diagrams: &'a Diagrams,
@@ -140,6 +140,14 @@ impl Words for Symbolic<'_> {
         Ok(if diagrams.decide(&inside)? { (diagrams.exact(&a)? - low).try_into().ok() } else { None })
     }
 
+    fn fits(&self, op: Binary, a: &Int, b: &Int, signed: [bool; 2], ty: Ty) -> Outcome<bool> {
+        let diagrams = self.diagrams;
+        let exact = diagrams.apply(op, &self.read(a, signed[0])?, &self.read(b, signed[1])?, usize::MAX)?;
+        let kept = diagrams.wrap(&exact, ty.width(self.bits), ty.is_signed())?;
+        let inputs = diagrams.inputs.borrow().clone();
+        diagrams.decide(&diagrams.equal_among(inputs, &exact, &kept)?)
+    }
+
     fn signed(&self, a: &Int) -> Outcome<IBig> {
         self.diagrams.exact(a)
     }
@@ -161,7 +169,7 @@ mod tests {
     use super::super::diagrams::Bit;
     use super::*;
     use crate::inputs::Domain;
-    use crate::word::Ty;
+
     use crate::word::conformance::{cases, conforms, seeded};
 
     proptest! {

@@ -21,7 +21,7 @@ use dashu_int::IBig;
 pub(crate) use length::parse_word_length;
 pub(crate) use memory::{affordable, decimal_scratch, grantable};
 pub(crate) use native::Native;
-pub(crate) use operation::{Binary, Unary, narrow};
+pub(crate) use operation::{Binary, Unary, exactly, narrow};
 pub(crate) use radix::{Radix, digest, parse_number};
 pub(crate) use table::Table;
 pub(crate) use ty::Ty;
@@ -75,7 +75,7 @@ pub(crate) trait Words {
     /// Fills with zeros; zero when `count` is n or more.
     fn shr(&self, a: &Self::Word, count: u64) -> Outcome<Self::Word>;
     /// The low `width` bits, extended with their sign or with zeros. `width` is below n and at
-    /// most 64.
+    /// most 128.
     fn extend(&self, a: &Self::Word, width: u32, signed: bool) -> Outcome<Self::Word>;
     fn ones(&self, a: &Self::Word) -> Outcome<Self::Word>;
     fn leading_zeros(&self, a: &Self::Word) -> Outcome<Self::Word>;
@@ -85,7 +85,7 @@ pub(crate) trait Words {
     /// 1 if `a` is the smaller number, else 0. `signed` says how to read each side.
     fn less(&self, a: &Self::Word, b: &Self::Word, signed: [bool; 2]) -> Outcome<Self::Word>;
 
-    // The machine learns about a word only through these four, so they are the only places where
+    // The machine learns about a word only through these five, so they are the only places where
     // a symbolic run must fork.
     fn is_nonzero(&self, a: &Self::Word) -> Outcome<bool>;
     fn is_negative(&self, a: &Self::Word) -> Outcome<bool>;
@@ -97,6 +97,16 @@ pub(crate) trait Words {
     /// The bytes that `a` has beyond its place in a register.
     fn contents(&self, _a: &Self::Word) -> u64 {
         0
+    }
+
+    /// Whether `ty` holds the true sum, difference or product. `signed` says how to read each side.
+    fn fits(&self, op: Binary, a: &Self::Word, b: &Self::Word, signed: [bool; 2], ty: Ty) -> Outcome<bool> {
+        let (n, room) = (self.bits(), 4 * (self.contents(a) + self.contents(b)));
+        if room > self.max_memory() {
+            return Err(Trap::Exhausted);
+        }
+        let [a, b] = [wrap(self.signed(a)?, n, signed[0]), wrap(self.signed(b)?, n, signed[1])];
+        Ok(Value::exact(&exactly(op, &a, &b), ty, n).is_some())
     }
 
     /// Records the bytes that the machine holds besides its words' contents, and fails if the

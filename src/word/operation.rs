@@ -1,5 +1,7 @@
 //! What each operation means, for the interpreter, the prover and the constant folder alike.
 
+use dashu_int::IBig;
+
 use super::{Outcome, Trap, Ty, Value, Words, with_words};
 
 /// An operand: a word and the type by which it is read.
@@ -69,6 +71,15 @@ pub(crate) enum Binary {
     UpTo,
     /// a >= b, unless a is the greatest of its type
     DownTo,
+}
+
+/// A sum, a difference or a product that does not wrap.
+pub(crate) fn exactly(op: Binary, a: &IBig, b: &IBig) -> IBig {
+    match op {
+        Binary::Add => a + b,
+        Binary::Sub => a - b,
+        _ => a * b,
+    }
 }
 
 /// What a register of type `ty` keeps of `word`.

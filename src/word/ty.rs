@@ -10,7 +10,7 @@ pub(crate) enum Ty {
     Word {
         signed: bool,
     },
-    /// One of Pascal's sized types, held extended to n bits.
+    /// A type of 8 to 128 bits, held extended to n bits.
     Sized {
         signed: bool,
         bits: u8,
@@ -31,6 +31,8 @@ const NAMES: &[(Ty, &[&str])] = &[
     (Ty::sized(true, 64), &["int64"]),
     (Ty::sized(false, 64), &["qword", "uint64"]),
 ];
+/// The types that Pascal lacks.
+const LONG_NAMES: [(&str, Ty); 2] = [("int128", Ty::sized(true, 128)), ("uint128", Ty::sized(false, 128))];
 
 impl Ty {
     pub const INTEGER: Ty = Ty::Word { signed: true };
@@ -49,6 +51,11 @@ impl Ty {
         Ty::names().find_map(|(name, ty)| (name == lower_case).then_some(ty))
     }
 
+    /// A type by its name in assembly.
+    pub fn of_register(lower_case: &str) -> Option<Ty> {
+        Ty::names().chain(LONG_NAMES).find_map(|(name, ty)| (name == lower_case).then_some(ty))
+    }
+
     /// The first sized type that holds both numbers, in Free Pascal's order of preference.
     pub fn smallest_holding(low: i128, high: i128) -> Option<Ty> {
         NAMES
@@ -59,6 +66,7 @@ impl Ty {
 
     pub fn sized_range(self) -> Option<(i128, i128)> {
         match self {
+            Ty::Sized { bits: 128.., .. } => None,
             Ty::Sized { signed: true, bits } => Some((-1 << (bits - 1), (1 << (bits - 1)) - 1)),
             Ty::Sized { signed: false, bits } => Some((0, (1 << bits) - 1)),
             Ty::Boolean | Ty::Word { .. } => None,
@@ -116,7 +124,7 @@ impl Ty {
 
 impl fmt::Display for Ty {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = Ty::names().find_map(|(name, ty)| (ty == *self).then_some(name));
+        let name = Ty::names().chain(LONG_NAMES).find_map(|(name, ty)| (ty == *self).then_some(name));
         f.write_str(name.ok_or(fmt::Error)?)
     }
 }

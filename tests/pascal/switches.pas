@@ -24,6 +24,7 @@ begin
   for line in grid do writeln(line[2]);
   small := 1;
   writeln(width(small, 200));
+  randseed := 5; writeln(random(small + 99), ' ', random(cardinal(77)), ' ', random(5000000000), ' ', random(-small * 50), ' ', random(99));
   p := false; q := true;
   writeln(q and p = p and q = q) // a line separator ends no comment: writeln(0);
 end.

@@ -5,7 +5,7 @@ pub(super) mod syntax;
 
 use std::sync::Arc;
 
-use super::{Compilation, Likeness, Listings, Outline, Request, Text};
+use super::{Compilation, Likeness, Listings, Outline, Overflow, Request, Text};
 use crate::contract::Tree;
 use crate::isa::Code;
 use crate::source::{Name, Reading, Source, SourceError, SourceResult, Span};
@@ -79,6 +79,13 @@ impl Text for Assembly {
         if let Some((bits, span)) = self.fixed_bits.filter(|&(bits, _)| bits != request.n) {
             return Err(SourceError::new(span, format!("this code is for n = {bits}, not n = {}", request.n))
                 .help("leave out `-n`, or compile the listing again"));
+        }
+        if request.overflow == Some(Overflow::Fault) {
+            return Err(SourceError::new(
+                Span { end: self.span.start, ..self.span },
+                "assembly says for itself what must fit",
+            )
+            .help("leave out `--overflow fault`, and use `guard`; or compile the listing with that flag"));
         }
         let mut code = Code::new(Arc::clone(request.source), request.n);
         code.listed.push(self.span);

@@ -24,7 +24,7 @@ pub(crate) enum Token {
     Number,
     #[regex(r#""([^"\\\n]|\\[^\n])*""#)]
     Text,
-    #[regex(r";|//|\{|\(\*")]
+    #[regex(r";|//|\{|\(\*|/\*")]
     Comment,
     Claim(ClaimKind),
     #[token("\n")]
@@ -37,6 +37,8 @@ pub(crate) enum Token {
     Setup,
     Const,
     Var,
+    Ref,
+    Undefined,
     Routine,
     End,
     Free,
@@ -62,13 +64,15 @@ pub(crate) enum Token {
     DotDot,
 }
 
-const DIRECTIVES: [(&str, Token); 8] = [
+const DIRECTIVES: [(&str, Token); 10] = [
     (".format", Token::Format),
     (".bits", Token::Bits),
     (".entry", Token::Entry),
     (".setup", Token::Setup),
     (".const", Token::Const),
     (".var", Token::Var),
+    (".ref", Token::Ref),
+    (".undefined", Token::Undefined),
     (".routine", Token::Routine),
     (".end", Token::End),
 ];
@@ -114,6 +118,8 @@ pub(crate) struct Parameter {
 
 pub(crate) enum Line {
     Storage(Storage),
+    Alias(Name, Name),
+    Undefined,
     Label(Name),
     Instruction(Instruction),
 }

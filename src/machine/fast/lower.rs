@@ -1,7 +1,7 @@
 //! Picks the cheapest op that does exactly what an instruction does.
 
 use super::{Call, Element, Op, Operands, R, Test};
-use crate::isa::{Action, Argument, Code, Parameter, Path, Pc, Reg, RegisterKind, RoutineId};
+use crate::isa::{self, Action, Argument, Code, Parameter, Path, Pc, Reg, RegisterKind, RoutineId};
 use crate::word::{Binary, Ty, Unary};
 
 pub(super) fn lower(code: &Code, pc: Pc, calls: &mut Vec<Call>) -> Op {
@@ -46,7 +46,12 @@ pub(super) fn lower(code: &Code, pc: Pc, calls: &mut Vec<Call>) -> Op {
     specialised.unwrap_or_else(|| match action {
         _ if action.operands().into_iter().chain(action.result()).any(is_foreign_alias) => Op::Leave,
         Action::Unary { .. } | Action::Binary { .. } | Action::Table { .. } => Op::Plain,
-        Action::Load { .. } | Action::Store { .. } | Action::Length { .. } => Op::Plain,
+        Action::Guard { test: isa::Test::Same(_), .. } | Action::Test { test: isa::Test::Same(_), .. } => Op::Leave,
+        Action::Load { .. }
+        | Action::Store { .. }
+        | Action::Length { .. }
+        | Action::Guard { .. }
+        | Action::Test { .. } => Op::Plain,
         _ => Op::Leave,
     })
 }
@@ -149,7 +154,7 @@ fn element(code: &Code, path: &Path, value: Reg) -> Option<Element> {
     })
 }
 
-/// A routine with arrays of its own is left to the driver, since clearing them can take long.
+/// A routine with arrays or aliases of its own is left to the driver, since clearing them can take long.
 fn call(code: &Code, to: Option<Reg>, routine: RoutineId, arguments: &[Argument]) -> Option<Call> {
     if let Some((to, result)) = to.zip(code[routine].result) {
         direct(code, to).filter(|_| code[to].ty.keeps(code[result].ty, code.bits))?;
@@ -161,5 +166,5 @@ fn call(code: &Code, to: Option<Reg>, routine: RoutineId, arguments: &[Argument]
         _ => None,
     });
     let moves = moves.collect::<Option<_>>()?;
-    (code[routine].locals.arrays.is_empty() && !code[routine].body.is_empty()).then_some(Call { routine, moves })
+    (code[routine].locals.links.is_empty() && !code[routine].body.is_empty()).then_some(Call { routine, moves })
 }

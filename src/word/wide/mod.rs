@@ -363,6 +363,13 @@ impl Words for Wide {
     }
 
     fn extend(&self, a: &WideWord, width: u32, signed: bool) -> Outcome<WideWord> {
+        if width > 64 {
+            return self.word(&wrap(
+                UBig::from_words(&[a.digits().limb(0), a.digits().limb(1)]).into(),
+                width.into(),
+                signed,
+            ));
+        }
         let spare = 64 - width;
         let top = a.digits().limbs[0] << spare;
         self.of_i128(if signed { (top as i64 >> spare).into() } else { (top >> spare).into() })

@@ -9,7 +9,7 @@ use crate::source::{Name, Problem, SourceError, SourceResult, Span};
 use crate::word::{Binary, Ty, Unary};
 
 /// How each instruction that is no unary or binary operation is written.
-const FORMS: [&str; 19] = [
+const FORMS: [&str; 22] = [
     "load r, a[i]",
     "store a[i], x",
     "length r, a",
@@ -22,6 +22,9 @@ const FORMS: [&str; 19] = [
     "return",
     "halt status",
     "fail \"message\"",
+    "guard nonzero(x), \"message\", x",
+    "test r, nonzero(x)",
+    "bind reference, x",
     "write x, width",
     "read r",
     "eof r",
@@ -99,6 +102,13 @@ impl Assembler<'_> {
             ("return", []) => Action::Return,
             ("halt", [status]) => Action::Halt(self.source(status)?),
             ("fail", [Operand::Text(message)]) => Action::Fail(self.text(*message)?),
+            ("guard", [test, Operand::Text(message), values @ ..]) => Action::Guard {
+                test: self.test(test)?,
+                message: self.text(*message)?,
+                values: values.iter().map(|value| self.source(value)).collect::<SourceResult<_>>()?,
+            },
+            ("test", [to, test]) => Action::Test { to: self.destination(to)?, test: self.test(test)? },
+            ("bind", [alias, to]) => self.bind(alias, to)?,
             ("write", [item, width @ ..]) if width.len() <= 1 => Action::Write {
                 item: self.item(item)?,
                 width: width.first().map(|width| self.source(width)).transpose()?,
@@ -129,15 +139,63 @@ impl Assembler<'_> {
             {
                 Item::Digits { style, of: self.source(of)?, count: self.source(count)? }
             }
+            Operand::Applied(name, arguments)
+                if let ("format", [Operand::Text(text), of]) = (name.key().as_str(), &arguments[..]) =>
+            {
+                let unknown = || {
+                    SourceError::new(*text, "this is no conversion")
+                        .help("write one as printf does, without its width: \"%#.4x\"")
+                };
+                Item::Formatted(Conversion::parse(&self.text(*text)?).ok_or_else(unknown)?, self.source(of)?)
+            }
             _ => Item::Number(self.source(operand)?),
         })
     }
 
-    /// An array that can stand for one of `shape`; a dynamic first dimension takes any.
+    fn test(&mut self, operand: &Operand) -> SourceResult<Test> {
+        let unknown = || {
+            Problem::expected("a test", "something else")
+                .at(operand.span())
+                .help("write `nonzero(x)`, `below(x, y)`, `fits(type, add(x, y))` or `same(a, b)`")
+        };
+        let Operand::Applied(name, arguments) = operand else { return Err(unknown()) };
+        Ok(match (name.key().as_str(), &arguments[..]) {
+            ("nonzero", [a]) => Test::NonZero(self.source(a)?),
+            ("below", [a, b]) => Test::Below(self.source(a)?, self.source(b)?),
+            ("fits", [Operand::Name(ty), Operand::Applied(op, operands)]) if let [a, b] = &operands[..] => {
+                let op =
+                    [Binary::Add, Binary::Sub, Binary::Mul].into_iter().find(|it| it.spelling().mnemonic == op.key());
+                Test::Fits { op: op.ok_or_else(unknown)?, ty: self.ty(ty)?, a: self.source(a)?, b: self.source(b)? }
+            }
+            ("same", [a, b]) if self.is_path(a) => {
+                Test::Same([self.row(a, false)?.0, self.row(b, false)?.0].map(Argument::Path))
+            }
+            ("same", [a, b]) => Test::Same([self.source(a)?, self.source(b)?].map(Argument::Register)),
+            _ => return Err(unknown()),
+        })
+    }
+
+    /// Only a routine's own references can be bound, and only to what outlives them.
+    fn bind(&mut self, alias: &Operand, to: &Operand) -> SourceResult<Action> {
+        let register = self.destination(alias)?;
+        if !matches!(self.code[register].kind, RegisterKind::Alias(_)) || self.code[register].owner != self.current {
+            return Err(
+                SourceError::new(alias.span(), "this is no reference of this routine").help("declare it with `.ref`")
+            );
+        }
+        match self.variable_like(to, self.code[register].ty)? {
+            Argument::Register(to) if [None, self.current].contains(&self.code[to].owner) => {
+                Ok(Action::Bind { alias: register, to })
+            }
+            _ => Err(Problem::expected("a global, a register of this routine, or 0", "something else").at(to.span())),
+        }
+    }
+
+    /// An array that can stand for one of `shape`; a dynamic dimension takes any.
     fn array_like(&mut self, operand: &Operand, shape: &Shape) -> SourceResult<Path> {
         let (path, left) = self.row(operand, false)?;
-        let rows_fit =
-            left[1..] == shape.dimensions[1..] && [Dimension::Dynamic, left[0]].contains(&shape.dimensions[0]);
+        let takes = |(given, wanted): (&Dimension, &Dimension)| given == wanted || *wanted == Dimension::Dynamic;
+        let rows_fit = left.len() == shape.dimensions.len() && left.iter().zip(&shape.dimensions).all(takes);
         let element = self.code[path.array].shape.element;
         if rows_fit && element.is_stored_like(shape.element, self.code.bits) {
             return Ok(path);
@@ -147,6 +205,10 @@ impl Assembler<'_> {
     }
 
     fn variable_like(&mut self, operand: &Operand, ty: Ty) -> SourceResult<Argument> {
+        // A reference to nothing.
+        if matches!(operand, Operand::Number(number) if number.value.is_zero()) {
+            return self.source(operand).map(Argument::Register);
+        }
         let (argument, given) = if self.is_path(operand) {
             let path = self.element(operand, true)?;
             let element = self.code[path.array].shape.element;

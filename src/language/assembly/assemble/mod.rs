@@ -138,7 +138,7 @@ impl Assembler<'_> {
             SourceError::unknown("type", &name.text, name.span, Ty::names().map(|(name, _)| name))
                 .or_help("use `integer`, `unsigned` or `boolean`")
         };
-        fitting_type(Ty::named(&name.key()).ok_or_else(unknown)?, &name.text, name.span, self.code.bits)
+        fitting_type(Ty::of_register(&name.key()).ok_or_else(unknown)?, &name.text, name.span, self.code.bits)
     }
 
     fn shape(&self, ty: &text::Type) -> SourceResult<Shape> {
@@ -244,8 +244,14 @@ impl Assembler<'_> {
             )?;
         }
         for line in &routine.lines {
-            if let Line::Storage(storage) = line {
-                self.storage(storage)?;
+            match line {
+                Line::Storage(storage) => self.storage(storage)?,
+                Line::Alias(name, ty) => {
+                    let alias = self.code.add_alias(id, name.text.clone(), self.ty(ty)?);
+                    self.declare(name, Declared::Register(alias))?;
+                }
+                Line::Undefined => self.code[id].has_undefined_faults = true,
+                Line::Label(_) | Line::Instruction(_) => {}
             }
         }
         self.current = None;
@@ -261,7 +267,7 @@ impl Assembler<'_> {
                     return Err(Problem::Duplicate(name.text.clone()).at(name.span).help("rename one of the labels"));
                 }
                 Line::Instruction(_) => pc += 1,
-                Line::Label(_) | Line::Storage(_) => {}
+                _ => {}
             }
         }
         self.current = Some(id);

@@ -167,12 +167,12 @@ impl Compiler<'_> {
             Function::Abs => {
                 let ty = promotion::overloaded(ty, true, n);
                 let x = self.emit.cast(x, ty);
-                self.emit.unary(Unary::Abs, x, ty, span)
+                self.negation(Unary::Abs, x, ty, span)
             }
             Function::Sqr => self.arithmetic(Binary::Mul, x.clone(), x, promotion::overloaded(ty, false, n), span),
             Function::Neighbour(op) => {
                 let scalar = Scalar { range: None, ..x.scalar.clone() };
-                Ok(self.emit.binary(op, x, one, ty, span)?.labelled(scalar))
+                Ok(self.checked(op, x, one, ty, span)?.labelled(scalar))
             }
             Function::Half { upper } => {
                 let ty = promotion::measured(&x, n);
@@ -215,7 +215,16 @@ impl Compiler<'_> {
                 Ok(self.emit.cast(position, promotion::within_word(Ty::sized(false, bits.max(32)), n)))
             }
             Function::Random => {
-                let (bound, ty) = (self.emit.number(&x), if ty.is_narrow(n) { Ty::INTEGER } else { ty });
+                // Free Pascal has one generator for a `longint`, and another for what only an `int64` holds.
+                let (measured, longint) = (promotion::measured(&x, n), Ty::sized(true, 32));
+                let is_long = n >= 64 && matches!(measured, Ty::Sized { .. }) && !longint.keeps(measured, n);
+                let bound = if is_long {
+                    let x = self.emit.cast(x, Ty::sized(true, 64));
+                    self.emit.typed(&x)
+                } else {
+                    self.emit.number(&x)
+                };
+                let ty = if ty.is_narrow(n) { Ty::INTEGER } else { ty };
                 Ok(self.emit.input(ty.into(), span, |to| Action::Random { to, bound }))
             }
             _ => unreachable!("`function` handles those that do not take one scalar"),

@@ -72,7 +72,7 @@ impl Compiler<'_> {
                 }
                 let operand = self.integer(inner)?;
                 let ty = promotion::negated(operand.ty(), n);
-                self.emit.unary(Unary::Neg, operand, ty, span)
+                self.negation(Unary::Neg, operand, ty, span)
             }
             ExprKind::Not(inner) => {
                 let operand = self.scalar(inner)?;

@@ -165,6 +165,12 @@ impl Compiler<'_> {
             let name = Name { text: formal.name.clone(), span: routine.span };
             Formal { name, mode: if is_reference { Mode::Var } else { Mode::Const }, ty, default: None }
         };
+        if routine.result.is_some_and(|result| matches!(code[result].ty, Ty::Sized { bits: 128, .. })) {
+            return Err(SourceError::new(
+                routine.span,
+                "Pascal has no type of 128 bits for the result of this routine",
+            ));
+        }
         let result = match routine.parameters[routine.signature.len()..] {
             [] => routine.result.map(|result| Type::Scalar(code[result].ty.into())),
             [Parameter::Array(array)] if routine.result.is_none() => Some(array_type(&code[array].shape, false)),

@@ -27,7 +27,7 @@ use crate::isa::{Code, Namespace, RoutineId};
 use crate::language::fit::does_not_fit;
 use crate::language::pascal::syntax::ast::Listing;
 use crate::language::pascal::syntax::{Settings, parse_expression};
-use crate::language::{Compilation, Request};
+use crate::language::{Compilation, Overflow, Request};
 use crate::machine::Limits;
 use crate::source::{Source, SourceError, SourceResult, Span};
 use crate::word::{Ty, Value};
@@ -46,6 +46,8 @@ struct Compiler<'a> {
     enclosing: Vec<(RoutineId, Option<place::Place>)>,
     /// Whether a constant is being computed, so that a call runs at once.
     in_constant: bool,
+    /// Whether arithmetic that does not fit its type is a fault.
+    checks_overflow: bool,
     /// The typed constants that the listing assigns to, by the place of their declaration.
     assigned_constants: &'a mut HashSet<Span>,
 
@@ -74,6 +76,7 @@ pub(super) fn compile(
     loop {
         let known = assigned_constants.len();
         let mut compiler = Compiler::new(request.source, request.n, request.limits, &mut assigned_constants);
+        compiler.checks_overflow = request.overflow == Some(Overflow::Fault);
         compiler.borrow_routines(borrowed, request);
         let outcome = compiler.listings(listings);
         if compiler.assigned_constants.len() == known {
@@ -130,6 +133,7 @@ impl<'a> Compiler<'a> {
 
             enclosing: Vec::new(),
             in_constant: false,
+            checks_overflow: false,
             assigned_constants,
 
             last_declared: HashMap::new(),

@@ -5,7 +5,7 @@ use dashu_int::IBig;
 use super::operand::Operand;
 use super::{Compiler, promotion};
 use crate::source::{SourceError, SourceResult, Span};
-use crate::word::{Binary, Radix, Ty, Value, bit_length};
+use crate::word::{Binary, Radix, Ty, Unary, Value, bit_length};
 
 impl Compiler<'_> {
     /// `a op b` as the listing writes it.
@@ -58,7 +58,7 @@ impl Compiler<'_> {
             _ if op.is_shift() => (self.emit.cast(a, ty), b),
             _ => (a, b),
         };
-        let result = self.emit.binary(op, a, b, ty, span)?;
+        let result = self.checked(op, a, b, ty, span)?;
         if let (Some(exact), Some(value)) = (exact, result.as_constant())
             && Value::exact(&exact, ty, self.n()).is_none()
         {
@@ -68,6 +68,22 @@ impl Compiler<'_> {
                 .push(SourceError::new(span, message).help(format!("it wraps to {}", value.brief(Radix::Dec))));
         }
         Ok(result)
+    }
+
+    /// `a op b`, under the rule of `--overflow`.
+    pub(super) fn checked(&mut self, op: Binary, a: Operand, b: Operand, ty: Ty, span: Span) -> SourceResult<Operand> {
+        match self.checks_overflow {
+            true => self.emit.exact_binary(op, [a, b], ty, ("overflow", &ty.to_string()), span),
+            false => self.emit.binary(op, a, b, ty, span),
+        }
+    }
+
+    /// `-a` or `abs(a)`, under the rule of `--overflow`.
+    pub(super) fn negation(&mut self, op: Unary, a: Operand, ty: Ty, span: Span) -> SourceResult<Operand> {
+        if self.checks_overflow && (op == Unary::Neg || ty.is_signed()) {
+            self.emit.guard_negation(&a, ty, ("overflow", &ty.to_string()), span)?;
+        }
+        self.emit.unary(op, a, ty, span)
     }
 
     /// A sum or product of constants without wrapping, or any number as sure to be too large.

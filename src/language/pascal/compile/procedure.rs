@@ -159,7 +159,7 @@ impl Compiler<'_> {
             None => (old, self.emit.size_constant(1, span)?),
         };
         amount.expect_number()?;
-        let new = self.emit.binary(op, old, amount, scalar.ty, span)?.labelled(scalar);
+        let new = self.checked(op, old, amount, scalar.ty, span)?.labelled(scalar);
         self.store(&place, &new, span)
     }
 

@@ -140,6 +140,7 @@ impl Emitter<'_> {
                 ; je =>give_up
                 ; jmp QWORD [r14 - 8]
             ),
+            Action::Guard { ref test, .. } if self.guard(pc, test) => {}
             _ if matches!(self.slots[pc].op, Op::Plain) || !self.operation(pc) => self.single_step(pc),
             _ => {}
         }

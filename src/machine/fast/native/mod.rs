@@ -13,6 +13,7 @@
 #![allow(unsafe_code)]
 
 mod emit;
+mod guard;
 mod operation;
 
 use std::any::TypeId;
