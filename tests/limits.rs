@@ -202,3 +202,12 @@ fn the_words_of_a_proof_count_toward_the_limit() {
     assert!(verdict("2MiB").stdout.contains("outgrew `--max-memory`"));
     verdict("16MiB").output();
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn check_does_with_fewer_threads_where_memory_is_short() {
+    let folder = Folder::with(&[]);
+    for limited in ["ulimit -v 300000; wordram check", "wordram check --max-memory 100MiB"] {
+        assert!(folder.shell(&format!("{limited} bitcount -n 12 --threads 8")).output().contains("exhausted"));
+    }
+}

@@ -4,7 +4,7 @@
 //! they cannot see (a compiler's tree, a clause's numbers, a line of a trace) passes through this
 //! allocator, which ends the process with a message where it would outgrow the limit or abort.
 //!
-//! Invariant: every request goes to [`System`] unchanged, and nothing here allocates or unwinds.
+//! Invariant: a request fails or goes to [`System`] unchanged, and nothing here allocates or unwinds.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -25,10 +25,16 @@ const LEAST_SHARED: u64 = 16 << 20;
 const LEAST_CEILING: u64 = 32 << 20;
 /// A thread reports its bytes in amounts of at least this, so that threads rarely share a write.
 const BATCH: i64 = 4 << 10;
-/// The system allocator's own bytes for each block.
-const HEADER: i64 = 16;
+/// No smaller request is made just to learn whether it would be granted.
+const LARGE: usize = 64 << 20;
+/// No system grants more, and sums of such sizes cannot overflow.
+const LARGEST: usize = 1 << 56;
 /// Only the prover's tables are aligned to this. It counts them itself, since it uses them bit by bit.
 const HUGE_PAGE: usize = 2 << 20;
+
+const OVER_THE_LIMIT: &str = "error: the memory limit was reached; raise `--max-memory`\n";
+const NOT_GRANTED: &str =
+    "error: the system has no more memory to give; raise its limit (`ulimit -v`), or ask for less\n";
 
 static IN_USE: AtomicI64 = AtomicI64::new(0);
 static CEILING: AtomicI64 = AtomicI64::new(i64::MAX);
@@ -36,6 +42,8 @@ static STATUS: AtomicU8 = AtomicU8::new(Status::Stopped as u8);
 
 thread_local! {
     static UNREPORTED: Cell<i64> = const { Cell::new(0) };
+    /// Why this thread was last denied a block.
+    static DENIED: Cell<Option<&str>> = const { Cell::new(None) };
 }
 
 /// Holds the process to `max_memory`, and returns the part of it that is left for runs and proofs.
@@ -63,25 +71,53 @@ fn refuse(message: &str) -> ! {
     system::exit_at_once(STATUS.load(Relaxed))
 }
 
-#[inline]
-fn charge(layout: Layout, bytes: i64) {
-    if layout.align() >= HUGE_PAGE {
-        return;
+/// Turns a request down. One for many plain bytes may be a question (`try_reserve`), so it gets the
+/// answer no; if it was not, the standard library aborts, and that becomes the refusal. No other gets
+/// that answer, since dashu-int would panic.
+#[cold]
+fn deny(layout: Layout, size: usize, message: &'static str) -> *mut u8 {
+    extern "C" fn on_abort(_signal: i32) {
+        if let Some(message) = DENIED.get() {
+            refuse(message);
+        }
     }
-    let unreported = UNREPORTED.get().saturating_add(bytes);
-    if unreported.abs() < BATCH {
-        return UNREPORTED.set(unreported);
+    if size < LARGE || layout.align() > 1 {
+        refuse(message);
     }
-    UNREPORTED.set(0);
-    if IN_USE.fetch_add(unreported, Relaxed).saturating_add(unreported) > CEILING.load(Relaxed) && bytes > 0 {
-        refuse("error: the memory limit was reached; raise `--max-memory`\n");
-    }
+    DENIED.set(Some(message));
+    system::handle_abort(on_abort);
+    std::ptr::null_mut()
 }
 
+/// Counts `bytes` more or fewer, and says whether the process is still known to be below its ceiling.
 #[inline]
-fn granted(block: *mut u8) -> *mut u8 {
+fn charge(layout: Layout, bytes: i64) -> bool {
+    if layout.align() >= HUGE_PAGE {
+        return true;
+    }
+    let unreported = UNREPORTED.get() + bytes;
+    if unreported.abs() < BATCH {
+        UNREPORTED.set(unreported);
+        return true;
+    }
+    UNREPORTED.set(0);
+    let add = |in_use: i64| Some(in_use + unreported).filter(|&total| bytes <= 0 || total <= CEILING.load(Relaxed));
+    IN_USE.fetch_update(Relaxed, Relaxed, add).is_ok()
+}
+
+/// Gets a block of `size` bytes, of which `added` are new.
+#[inline]
+fn provide(layout: Layout, size: usize, added: i64, ask: impl FnOnce() -> *mut u8) -> *mut u8 {
+    if size > LARGEST {
+        return deny(layout, size, NOT_GRANTED);
+    }
+    if !charge(layout, added) {
+        return deny(layout, size, OVER_THE_LIMIT);
+    }
+    let block = ask();
     if block.is_null() {
-        refuse("error: the system has no more memory to give; raise its limit (`ulimit -v`), or ask for less\n");
+        charge(layout, -added);
+        return deny(layout, size, NOT_GRANTED);
     }
     block
 }
@@ -89,29 +125,32 @@ fn granted(block: *mut u8) -> *mut u8 {
 /// The allocator of the `wordram` command.
 pub struct Allocator;
 
-// SAFETY: each method passes its caller's guarantees on to the same method of `System`.
+// SAFETY: each method passes its caller's guarantees on to the same method of `System`, or fails.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        charge(layout, (layout.size() as i64).saturating_add(HEADER));
-        granted(unsafe { System.alloc(layout) })
+        provide(layout, layout.size(), with_header(layout), || unsafe { System.alloc(layout) })
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        charge(layout, (layout.size() as i64).saturating_add(HEADER));
-        granted(unsafe { System.alloc_zeroed(layout) })
+        provide(layout, layout.size(), with_header(layout), || unsafe { System.alloc_zeroed(layout) })
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        charge(layout, size as i64 - layout.size() as i64);
-        granted(unsafe { System.realloc(block, layout, size) })
+        provide(layout, size, size as i64 - layout.size() as i64, || unsafe { System.realloc(block, layout, size) })
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        charge(layout, -(layout.size() as i64 + HEADER));
+        charge(layout, -with_header(layout));
         unsafe { System.dealloc(block, layout) }
     }
+}
+
+/// The system's allocator adds bytes of its own to each block.
+#[inline]
+fn with_header(layout: Layout) -> i64 {
+    (layout.size() as i64).saturating_add(16)
 }

@@ -1,6 +1,6 @@
 //! The few things asked of the system that the standard library does not offer.
 //!
-//! Invariant: the calls into C take and give only integers, and the signal handler only stores one.
+//! Invariant: the calls into C take and give only integers, and no signal handler allocates.
 #![allow(unsafe_code)]
 
 pub(super) use implementation::*;
@@ -20,6 +20,12 @@ mod implementation {
     pub fn exit_at_once(status: u8) -> ! {
         // SAFETY: it has no preconditions.
         unsafe { libc::_exit(status.into()) }
+    }
+
+    /// Calls `handler`, which must not allocate, before the process aborts.
+    pub fn handle_abort(handler: extern "C" fn(i32)) {
+        // SAFETY: the handler has the signature that C expects.
+        unsafe { libc::signal(libc::SIGABRT, handler as libc::sighandler_t) };
     }
 
     /// A file that shares its position and mode with one of the process's descriptors.
@@ -67,6 +73,8 @@ mod implementation {
     pub fn exit_at_once(status: u8) -> ! {
         std::process::exit(status.into())
     }
+
+    pub fn handle_abort(_handler: extern "C" fn(i32)) {}
 
     pub fn duplicate(_descriptor: i32) -> io::Result<File> {
         Err(io::ErrorKind::Unsupported.into())
