@@ -16,8 +16,6 @@ use crate::word::{Binary, Ty, Value};
 
 /// The work after which a run is first held to the bounds on its steps and its cost.
 const FIRST_LOOK: u64 = 1 << 20;
-/// Each later look comes after this many times the steps.
-const LOOK_RATIO: u64 = 16;
 
 /// An input that breaks a contract.
 #[derive(Clone, Debug)]
@@ -171,8 +169,8 @@ impl<'a> Judge<'a> {
             self.trials += trials;
             return Some(0);
         }
-        let (run, arguments) =
-            (self.runner.machine(self.runner.patience).run_many(routine, &patterns)?, numbers(&patterns));
+        let patience = self.runner.patience();
+        let (run, arguments) = (self.runner.machine(patience).run_many(routine, &patterns)?, numbers(&patterns));
         let holds = |clause| truths(clause, &arguments, Some(&run)).is_some_and(|truths| !truths.contains(&0));
         if !self.ensures.iter().all(holds) {
             return None;
@@ -218,40 +216,53 @@ impl<'a> Judge<'a> {
 
     /// Runs the routine with ever more patience, until it ends or has broken a bound for good.
     fn run(&mut self, arguments: &[Value]) -> Result<(Outcome, Counts), Finding> {
-        let (mut patience, max_steps) = (self.runner.patience, self.runner.options.limits.max_steps);
+        let mut patience = self.runner.patience();
         loop {
-            let stop = match self.runner.attempt(self.contract.routine, arguments, patience) {
+            match self.runner.attempt(self.contract.routine, arguments, patience) {
                 Ok(outcome) => return Ok((outcome, *self.runner.machine(patience).counts())),
-                Err(stop) => stop,
-            };
-            let goes_on = stop.limit() == Some(Limit::Steps) && patience < max_steps;
-            if matches!(stop.limit(), Some(Limit::Steps | Limit::Depth))
-                && let Some(clause) = self.lost_clause(arguments, &stop, patience, goes_on)
-            {
-                let found = Counterexample::new(arguments.to_vec(), stop.steps, clause.text());
-                return Err(Finding::Broken(Box::new(Counterexample { is_cut_off: true, ..found })));
+                Err(stop) => patience = self.look_at(arguments, &stop, patience)?,
             }
-            if !goes_on {
-                return Err(self.stopped(arguments, &stop));
-            }
-            patience = patience.saturating_mul(LOOK_RATIO).min(max_steps);
         }
     }
 
-    /// An `ensures` that the stopped run can no longer meet. A run that could go on must have lost it
-    /// by half way: one that is only a little late is worth its result and its exact count.
+    /// The patience to try a stopped run again with, or what it has come to.
     #[cold]
-    fn lost_clause(&mut self, arguments: &[Value], stop: &Stop, patience: u64, goes_on: bool) -> Option<&'a Clause> {
-        let (machine, part) = (self.runner.machine(patience), if goes_on { 2 } else { 1 });
-        let mut counts = Counts::default();
-        machine.counts().iter().for_each(|(class, steps)| counts.add(class, steps / part));
-        let (code, cost) = (self.code, machine.cost() / u128::from(part));
+    fn look_at(&mut self, arguments: &[Value], stop: &Stop, patience: u64) -> Result<u64, Finding> {
+        if !matches!(stop.limit(), Some(Limit::Steps | Limit::Depth)) {
+            return Err(self.stopped(arguments, stop));
+        }
+        let (spent, max_steps) = (self.spent(stop, patience), self.runner.options.limits.max_steps);
+        let goes_on = stop.limit() == Some(Limit::Steps) && patience < max_steps;
+        // A run that is only a little late is worth its result and its exact count.
+        let grace = if goes_on { 2 } else { 1 };
+        if let Some(clause) = self.lost_clause(arguments, &spent.scaled(1, grace))
+            && self.runner.gets_started(patience)
+        {
+            let found = Counterexample::new(arguments.to_vec(), stop.steps, clause.text());
+            return Err(Finding::Broken(Box::new(Counterexample { is_cut_off: true, ..found })));
+        }
+        if !goes_on {
+            return Err(self.stopped(arguments, stop));
+        }
+        // Each attempt starts afresh, so those that would likely lose no clause are left out.
+        let mut next = self.runner.after(patience);
+        while next < max_steps && self.lost_clause(arguments, &spent.scaled(next / patience, grace)).is_none() {
+            next = self.runner.after(next);
+        }
+        Ok(next)
+    }
+
+    fn spent(&mut self, stop: &Stop, patience: u64) -> Spent {
+        let (code, machine) = (self.code, self.runner.machine(patience));
         let ty = code[self.contract.routine].result.map(|result| code[result].ty);
         let result = ty.map(|ty| Range::of_width(ty.width(code.bits), ty.is_signed()));
-        let spent = Spent { steps: stop.steps / part, cost, counts, result };
+        Spent { steps: stop.steps, cost: machine.cost(), counts: *machine.counts(), result }
+    }
+
+    /// An `ensures` that a run cannot meet once it has used so much.
+    fn lost_clause(&mut self, arguments: &[Value], spent: &Spent) -> Option<&'a Clause> {
         let mut bounds = self.ensures.iter().filter(|clause| clause.mentions(is_effort));
-        let lost = bounds.find(|clause| self.concrete(arguments, None).rules_out(&clause.term, true, &spent))?;
-        self.runner.gets_started(patience).then_some(lost)
+        bounds.find(|clause| self.concrete(arguments, None).rules_out(&clause.term, true, spent))
     }
 
     #[cold]

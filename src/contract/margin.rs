@@ -20,6 +20,17 @@ pub(super) struct Spent {
     pub result: Option<Range>,
 }
 
+impl Spent {
+    /// What the run uses in `times / parts` as long, if it goes on alike.
+    pub fn scaled(&self, times: u64, parts: u64) -> Spent {
+        let scale = |used: u128| used.saturating_mul(times.into()) / u128::from(parts);
+        let scale_steps = |steps: u64| scale(steps.into()).try_into().unwrap_or(u64::MAX);
+        let mut counts = Counts::default();
+        self.counts.iter().for_each(|(class, steps)| counts.add(class, scale_steps(steps)));
+        Spent { steps: scale_steps(self.steps), cost: scale(self.cost), counts, result: self.result.clone() }
+    }
+}
+
 impl Term {
     /// Whether its margin can tell one run that meets it from another.
     pub(crate) fn has_margin(&self) -> bool {

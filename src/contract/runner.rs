@@ -26,8 +26,9 @@ pub(super) fn work_per_start(code: &Code, routine: RoutineId) -> u64 {
 pub(super) struct Runner<'a> {
     code: &'a Code,
     pub options: Options<'a>,
-    /// The step limit of a first attempt.
-    pub patience: u64,
+    patience: u64,
+    /// Whether `patience` has been raised to what a unit's initialization takes.
+    is_settled: bool,
     /// With the step limit that it was made for.
     machine: Option<(u64, Box<dyn Machine + 'a>)>,
     /// The steps of every run so far.
@@ -36,7 +37,28 @@ pub(super) struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     pub fn new(code: &'a Code, options: Options<'a>, patience: u64) -> Runner<'a> {
-        Runner { code, options, patience: patience.min(options.limits.max_steps), machine: None, steps: 0 }
+        Runner {
+            code,
+            options,
+            patience: patience.min(options.limits.max_steps),
+            is_settled: false,
+            machine: None,
+            steps: 0,
+        }
+    }
+
+    /// The step limit of a first attempt.
+    pub fn patience(&mut self) -> u64 {
+        while !self.is_settled && self.patience < self.options.limits.max_steps && !self.gets_started(self.patience) {
+            self.patience = self.after(self.patience);
+        }
+        self.is_settled = true;
+        self.patience
+    }
+
+    /// The step limit of the next attempt.
+    pub fn after(&self, patience: u64) -> u64 {
+        patience.saturating_mul(16).min(self.options.limits.max_steps)
     }
 
     pub fn machine(&mut self, max_steps: u64) -> &mut dyn Machine {
@@ -58,9 +80,9 @@ impl<'a> Runner<'a> {
 
     /// A run that only the user's limits stop.
     pub fn run(&mut self, routine: RoutineId, arguments: &[Value]) -> Result<Outcome, Stop> {
-        let max_steps = self.options.limits.max_steps;
-        match self.attempt(routine, arguments, self.patience) {
-            Err(stop) if stop.limit() == Some(Limit::Steps) && self.patience < max_steps => {
+        let (patience, max_steps) = (self.patience(), self.options.limits.max_steps);
+        match self.attempt(routine, arguments, patience) {
+            Err(stop) if stop.limit() == Some(Limit::Steps) && patience < max_steps => {
                 self.attempt(routine, arguments, max_steps)
             }
             ending => ending,
@@ -69,8 +91,7 @@ impl<'a> Runner<'a> {
 
     /// Whether a run within `max_steps` gets past a unit's initialization, whose steps are not its own.
     pub fn gets_started(&mut self, max_steps: u64) -> bool {
-        self.code
-            .setup
-            .is_none_or(|setup| self.attempt(setup, &[], max_steps).err().is_none_or(|stop| stop.limit().is_none()))
+        let Some(setup) = self.code.setup else { return true };
+        self.machine(max_steps).run(setup, &[], &mut Silent).err().is_none_or(|stop| stop.limit().is_none())
     }
 }

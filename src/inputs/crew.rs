@@ -46,7 +46,7 @@ impl<'a> Crew<'a> {
     /// By default there is a thread for each core.
     pub fn new(space: &'a Space<'a>, options: Options<'a>, threads: Option<usize>) -> Crew<'a> {
         let wanted = threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from));
-        let affordable = options.limits.max_memory / (4 * overhead(space));
+        let affordable = options.limits.max_memory / (4 * (THREAD_BYTES + copies(space)));
         Crew { space, options, threads: (wanted as u64).min(affordable).max(1), checks_ensures: true }
     }
 
@@ -91,7 +91,10 @@ impl<'a> Crew<'a> {
         job: &(impl Fn(&mut Worker, u64) -> Done<T> + Sync),
     ) -> Vec<Done<T>> {
         let free = self.options.limits.max_memory.saturating_sub(held);
-        let max_memory = if threads == 1 { free } else { (free / threads).saturating_sub(overhead(self.space)) };
+        let max_memory = match threads {
+            1 => free.saturating_sub(copies(self.space)),
+            _ => (free / threads).saturating_sub(THREAD_BYTES + copies(self.space)),
+        };
         let options = Options { limits: Limits { max_memory, ..self.options.limits }, ..self.options };
         let (next, first_ending) = (AtomicU64::new(jobs.start), AtomicU64::new(u64::MAX));
         let work = || {
@@ -127,9 +130,10 @@ impl<'a> Crew<'a> {
     }
 }
 
-/// The memory of a thread outside its machine: making an input and judging it takes some copies of it.
-fn overhead(space: &Space) -> u64 {
-    THREAD_BYTES + 2 * space.domain.bits()
+/// The memory for the copies of an input that making and judging it takes.
+fn copies(space: &Space) -> u64 {
+    const COPIES: u64 = 12;
+    COPIES * (space.domain.bits() / 8)
 }
 
 /// How many of the threads the address space has room for. Threads that took the last of it would

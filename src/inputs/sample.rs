@@ -1,6 +1,8 @@
 //! Inputs chosen to find faults. Uniform words nearly all have about n/2 ones and n bits, so they
 //! are only one kind among many.
 
+use std::sync::Arc;
+
 use dashu_int::ops::BitTest;
 use dashu_int::{IBig, UBig};
 
@@ -13,7 +15,8 @@ use crate::word::{Table, Value};
 /// A word that is tried on purpose. Those of a wide word are too large to keep ready-made.
 #[derive(Clone)]
 enum Corner {
-    Number(IBig),
+    /// A number plus a little.
+    Number(Arc<IBig>, i8),
     /// 2^k plus a little.
     Power(u64, i8),
     Mask(Table, u64, bool),
@@ -32,8 +35,8 @@ pub(crate) struct Sampler<'a> {
     corners: Vec<Vec<Corner>>,
 }
 
-/// The values of the clauses' constant parts, the largest parts first.
-fn constants(code: &Code, contract: &Contract) -> Vec<IBig> {
+/// The values of the clauses' constant parts, the largest parts first, and then their negations.
+fn constants(code: &Code, contract: &Contract) -> Vec<Arc<IBig>> {
     const MOST_TERMS: usize = 1024;
     let mut terms: Vec<&Term> = contract.ensures.iter().chain(&contract.requires).map(|clause| &clause.term).collect();
     let (mut numbers, mut next) = (Vec::new(), 0);
@@ -42,13 +45,19 @@ fn constants(code: &Code, contract: &Contract) -> Vec<IBig> {
         terms.extend(term.children());
         next += 1;
     }
-    numbers
+    let negations: Vec<IBig> = numbers.iter().map(|number| -number).collect();
+    numbers.into_iter().chain(negations).map(Arc::new).collect()
+}
+
+fn around(number: &Arc<IBig>) -> [Corner; 3] {
+    [0, -1, 1].map(|nudge| Corner::Number(Arc::clone(number), nudge))
 }
 
 /// `ends` are those of the values that `requires` allows, the outermost first.
-fn corners(width: u64, ends: Vec<IBig>, constants: &[IBig], code: &Code) -> Vec<Corner> {
+fn corners(width: u64, ends: Vec<IBig>, constants: &[Arc<IBig>], code: &Code) -> Vec<Corner> {
+    let ends: Vec<Arc<IBig>> = ends.into_iter().map(Arc::new).collect();
     let top = width.saturating_sub(1);
-    let number = |number: i8| Corner::Number(number.into());
+    let number = |number: i8| Corner::Number(Arc::new(number.into()), 0);
     let mut corners = vec![
         number(0),
         number(-1),
@@ -58,10 +67,8 @@ fn corners(width: u64, ends: Vec<IBig>, constants: &[IBig], code: &Code) -> Vec<
         Corner::Power(top, 1),
         number(-2),
     ];
-    let around = |number: &IBig| [0, -1, 1].map(|nudge| Corner::Number(number + nudge));
-    corners.splice(0..0, ends.iter().take(2).cloned().map(Corner::Number));
+    corners.splice(0..0, ends.iter().take(2).map(|end| Corner::Number(Arc::clone(end), 0)));
     corners.extend(ends.iter().chain(constants).flat_map(around));
-    corners.extend(constants.iter().flat_map(|number| around(&-number)));
     let powers = (0..u64::BITS).map(|k| 1 << k).take_while(|&power| power <= width);
     corners.extend(powers.clone().flat_map(|power| [power, power - 1].map(Corner::Ones)));
     corners.extend((0..=u64::from(width.max(1).ilog2())).flat_map(|k| {
@@ -73,7 +80,7 @@ fn corners(width: u64, ends: Vec<IBig>, constants: &[IBig], code: &Code) -> Vec<
     }));
     // The program's own numbers are where its cases part.
     let literals = code.register_ids().filter_map(|register| code.literal_value(register)).take(MOST_NUMBERS);
-    corners.extend(literals.flat_map(|value| around(value.signed())));
+    corners.extend(literals.flat_map(|value| around(&Arc::new(value.signed().clone()))));
     let positions = powers.clone().chain(powers.map(|power| power - 1)).chain(0..width.min(256));
     corners.extend(positions.flat_map(|k| [0, -1, 1].map(|nudge| Corner::Power(k, nudge))));
     corners
@@ -136,7 +143,7 @@ impl<'a> Sampler<'a> {
 
 fn build(corner: &Corner, width: u64, random: &mut Random) -> UBig {
     match *corner {
-        Corner::Number(ref number) => cut(number.clone(), width),
+        Corner::Number(ref number, nudge) => cut(&**number + nudge, width),
         Corner::Power(k, nudge) => cut((IBig::ONE << k as usize) + nudge, width),
         Corner::Mask(table, k, false) => table.build(k, width),
         Corner::Mask(table, k, true) => table.build(k, width) ^ UBig::ones(width as usize),

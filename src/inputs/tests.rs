@@ -44,6 +44,17 @@ fn condition() -> impl Strategy<Value = String> {
     })
 }
 
+/// The head of a routine that knows `x` and `y`, a word length, and the input bits.
+fn routine() -> impl Strategy<Value = (String, u64, Option<u64>)> {
+    let word = || select(vec!["integer", "unsigned"]);
+    let sizes = select(vec![(3, None), (4, None), (4, None), (5, None), (5, Some(3))]);
+    prop_oneof![
+        4 => (word(), word(), sizes).prop_map(|(x, y, (n, bits))| (format!("procedure f(x: {x}; y: {y})"), n, bits)),
+        1 => (select(vec!["shortint", "byte", "Few"]), select(vec![8, 11, 64, 200]), -3..9)
+            .prop_map(|(x, n, y)| (format!("type Few = -5..40; const y = {y}; procedure f(x: {x})"), n, None)),
+    ]
+}
+
 fn inputs(listing: &Listing) -> Vec<Vec<Value>> {
     let nth = |rank| {
         let mut input = Vec::new();
@@ -60,12 +71,9 @@ proptest! {
     #[test]
     fn a_listing_has_every_input_that_is_not_excluded_once_and_in_order(
         conditions in prop::collection::vec(condition(), 1..3),
-        [x, y] in prop::array::uniform2(select(vec!["integer", "unsigned"])),
-        (n, input_bits) in select(vec![(3, None), (4, None), (4, None), (5, None), (5, Some(3))]),
+        (head, n, input_bits) in routine(),
     ) {
-        let source = format!(
-            "function risky(v: integer): integer; begin risky := 3 div v end; procedure f(x: {x}; y: {y}); begin end;"
-        );
+        let source = format!("function risky(v: integer): integer; begin risky := 3 div v end; {head}; begin end;");
         let program = conditions.iter().fold(Program::from_text("f.pas", &source).unwrap(), |program, clause| program.requiring(clause));
         let compiled = program.compile(n).unwrap();
         let (code, contract, options) = (&*compiled.code, compiled.contract(), compiled.options());

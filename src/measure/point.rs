@@ -133,6 +133,10 @@ impl<'a> Point<'a> {
                 break;
             }
         }
+        // Level ground gives a climb nothing to go by.
+        if costs.extremes.is_some_and(|(min, max)| min == max) {
+            return Ok(costs);
+        }
         for (number, goal, trials) in [(0, Goal::Costliest, count.saturating_mul(2)), (1, Goal::Cheapest, count / 2)] {
             let climb =
                 Climb { sampler: &sampler, goal, number, trials: trials.min(MOST_CLIMBED), work: WORK_PER_POINT };
