@@ -232,6 +232,14 @@ fn what_outgrows_a_threads_share_of_memory_is_run_alone() {
 }
 
 #[test]
+fn arguments_that_leave_no_room_to_work_are_refused() {
+    for command in ["check", "measure"] {
+        let ran = fed(&format!("{command} bitcount -n 2^24 --max-memory 8MiB"), "");
+        assert!(ran.code == 4 && ran.to_string().contains("by the arguments alone"), "{ran}");
+    }
+}
+
+#[test]
 fn threads_that_cannot_start_are_done_without() {
     let folder = Folder::with(&[]);
     for limit in [300_000, 1_000_000] {

@@ -69,7 +69,7 @@ impl Scan<'_> {
             let (chunks, ending) = crew.run((end - done).div_ceil(size), held, |worker, index| {
                 let (start, work_before, mut chunk) = (done + index * size, worker.judge.work(), Chunk::default());
                 let ending = self.judge(worker, start..end.min(start + size), &scanned.seen, &mut chunk).err();
-                chunk.work = worker.judge.work() - work_before;
+                chunk.work = chunk.work.saturating_add(worker.judge.work() - work_before);
                 (self.progress)(start, total);
                 (chunk, ending)
             });
@@ -89,6 +89,7 @@ impl Scan<'_> {
             Inputs::Samples { sampler, .. } => {
                 for input in indices.map(|index| sampler.sample(index)) {
                     let key = fingerprint(&input);
+                    chunk.work += sampler.space.work_per_input;
                     if worker.is_moot() {
                         break;
                     }

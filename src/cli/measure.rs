@@ -174,6 +174,12 @@ impl Measure {
             }
         };
         compiled.warnings().iter().for_each(|warning| terminal.warn(warning));
+        if let Some(reason) = domain.too_large(options.limits) {
+            return Ok((
+                Vec::new(),
+                terminal.fail(format!("`{name}` at n = {}: {reason}", code.bits), Status::Undecided),
+            ));
+        }
         let points = match (plan.sweep, domain.parameters.first(), &self.values) {
             (Sweep::N, ..) => vec![code.bits.into()],
             (_, None, _) => {

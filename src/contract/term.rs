@@ -84,6 +84,11 @@ impl Term {
         wanted(self) || descend(|| self.children().iter().any(|child| child.any(wanted)))
     }
 
+    /// How many terms it is made of, itself included.
+    pub(crate) fn size(&self) -> u64 {
+        1 + descend(|| self.children().iter().map(Term::size).sum::<u64>())
+    }
+
     pub(crate) fn mentions(&self, wanted: impl Fn(Quantity) -> bool) -> bool {
         self.any(&|term| matches!(term, Term::Quantity(quantity) if wanted(*quantity)))
     }

@@ -63,20 +63,19 @@ struct Climber<'a, 'j> {
     best: BTreeMap<u64, Candidate>,
     scores: HashMap<u64, Option<IBig>>,
     trials: u64,
-    last_work: u64,
+    /// What the judge had done before.
+    earlier_work: u64,
 }
 
 impl Climb<'_> {
     /// Runs only inputs that it `admits`, and ends early with the first input that breaks the contract or reaches a limit.
     pub fn run(&self, judge: &mut Judge, admits: &dyn Fn(&[Value]) -> bool, visit: Visit) -> Result<(), Finding> {
         const MOST_STARTS: u64 = 256;
-        let (random, last_work) =
-            (Random::new(!self.sampler.seed, self.number), judge.work().saturating_add(self.work));
+        let (random, earlier_work) = (Random::new(!self.sampler.seed, self.number), judge.work());
         let (best, scores) = Default::default();
-        let mut climber = Climber { climb: self, judge, admits, visit, random, best, scores, trials: 0, last_work };
+        let mut climber = Climber { climb: self, judge, admits, visit, random, best, scores, trials: 0, earlier_work };
         while climber.has_budget() {
-            let is_starting = climber.trials < MOST_STARTS.min(self.trials / 8)
-                && climber.last_work - climber.judge.work() > self.work / 4 * 3;
+            let is_starting = climber.trials < MOST_STARTS.min(self.trials / 8) && climber.work() < self.work / 4;
             if is_starting || climber.best.is_empty() || climber.random.one_in(16) {
                 let index = if is_starting { climber.trials } else { climber.random.below(1 << 32) };
                 climber.try_input(self.sampler.sample(index))?;
@@ -92,7 +91,11 @@ impl Climb<'_> {
 
 impl Climber<'_, '_> {
     fn has_budget(&self) -> bool {
-        self.trials < self.climb.trials && self.judge.work() < self.last_work
+        self.trials < self.climb.trials && self.work() < self.climb.work
+    }
+
+    fn work(&self) -> u64 {
+        (self.judge.work() - self.earlier_work).saturating_add(self.trials * self.climb.sampler.space.work_per_input)
     }
 
     /// One of the best: that of all, the least used, or any, the small ones more often.

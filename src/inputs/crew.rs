@@ -46,7 +46,7 @@ impl<'a> Crew<'a> {
     /// By default there is a thread for each core.
     pub fn new(space: &'a Space<'a>, options: Options<'a>, threads: Option<usize>) -> Crew<'a> {
         let wanted = threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from));
-        let affordable = options.limits.max_memory / (4 * (THREAD_BYTES + copies(space)));
+        let affordable = options.limits.max_memory / (4 * (THREAD_BYTES + space.working_bytes()));
         Crew { space, options, threads: (wanted as u64).min(affordable).max(1), checks_ensures: true }
     }
 
@@ -92,8 +92,8 @@ impl<'a> Crew<'a> {
     ) -> Vec<Done<T>> {
         let free = self.options.limits.max_memory.saturating_sub(held);
         let max_memory = match threads {
-            1 => free.saturating_sub(copies(self.space)),
-            _ => (free / threads).saturating_sub(THREAD_BYTES + copies(self.space)),
+            1 => free.saturating_sub(self.space.working_bytes()),
+            _ => (free / threads).saturating_sub(THREAD_BYTES + self.space.working_bytes()),
         };
         let options = Options { limits: Limits { max_memory, ..self.options.limits }, ..self.options };
         let (next, first_ending) = (AtomicU64::new(jobs.start), AtomicU64::new(u64::MAX));
@@ -128,12 +128,6 @@ impl<'a> Crew<'a> {
         outcomes.sort_by_key(|&(index, _)| index);
         outcomes.into_iter().map(|(_, done)| done).collect()
     }
-}
-
-/// The memory for the copies of an input that making and judging it takes.
-fn copies(space: &Space) -> u64 {
-    const COPIES: u64 = 12;
-    COPIES * (space.domain.bits() / 8)
 }
 
 /// How many of the threads the address space has room for. Threads that took the last of it would

@@ -27,9 +27,15 @@ impl Domain {
         self.parameters.iter().map(|&(_, width)| width)
     }
 
+    /// The memory for the copies of an input that making and judging it takes, if nothing steers it.
+    pub(super) fn working_bytes(&self) -> u64 {
+        const COPIES: u64 = 12;
+        COPIES * (self.bits() / 8)
+    }
+
     /// Why the inputs cannot be tried, if they cannot.
     pub fn too_large(&self, limits: Limits) -> Option<String> {
-        (self.bits() / 8 > limits.max_memory)
+        (self.working_bytes() > limits.max_memory)
             .then(|| format!("{} by the arguments alone; {}", Limit::Memory, Limit::Memory.remedy()))
     }
 

@@ -8,6 +8,9 @@ use super::{Domain, Space};
 use crate::machine::Options;
 use crate::word::Value;
 
+/// The work after which a list of inputs that depend on each other is given up.
+const SOLVING_WORK: u64 = 4_000_000_000;
+
 /// It may also hold inputs that `requires` excludes, but none twice.
 pub(crate) struct Listing<'a> {
     domain: &'a Domain,
@@ -58,8 +61,8 @@ impl<'a> Listing<'a> {
             return None;
         }
         let arity = space.domain.parameters.len();
-        let visits = 2 * most / (1 + space.code.bits / 1024);
-        let mut solver = Solver { space, options, most, visits, row: vec![UBig::ZERO; arity], rows: Vec::new() };
+        let mut solver =
+            Solver { space, options, most, work: SOLVING_WORK, row: vec![UBig::ZERO; arity], rows: Vec::new() };
         solver.solve(&space.cells, (0..arity).collect())?;
         let mut rows = solver.rows;
         rows.sort_unstable();
@@ -111,8 +114,8 @@ struct Solver<'a> {
     space: &'a Space<'a>,
     options: Options<'a>,
     most: u64,
-    /// How many more values it may try.
-    visits: u64,
+    /// The work that it may yet do.
+    work: u64,
     row: Vec<UBig>,
     rows: Vec<Vec<UBig>>,
 }
@@ -127,7 +130,9 @@ impl Solver<'_> {
         let (position, counts) = choices.min_by_key(|(_, counts)| counts.iter().sum::<u64>())?;
         open.retain(|&other| other != position);
 
-        self.visits = self.visits.checked_sub(counts.iter().sum()).filter(|_| !self.options.is_overdue())?;
+        let each = if open.is_empty() { 0 } else { self.space.work_per_input } + 500;
+        let work = counts.iter().sum::<u64>().saturating_mul(each);
+        self.work = self.work.checked_sub(work).filter(|_| !self.options.is_overdue())?;
         let mut patterns: Vec<UBig> =
             cells.iter().zip(counts).flat_map(|(cell, count)| cell[position].patterns(count)).collect();
         patterns.sort_unstable();

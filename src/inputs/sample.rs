@@ -29,7 +29,7 @@ const PRIME_CORNERS: u64 = 7;
 const MOST_NUMBERS: usize = 64;
 
 pub(crate) struct Sampler<'a> {
-    pub(super) space: &'a Space<'a>,
+    pub space: &'a Space<'a>,
     pub(super) seed: u64,
     /// For each parameter.
     corners: Vec<Vec<Corner>>,

@@ -62,7 +62,7 @@ impl Shrinker<'_> {
         if patterns != self.patterns && self.space.is_relational() {
             // An argument that an equation ties to this one has to follow it.
             self.space.steer(&mut patterns, group.start, false, &mut Random::new(0, 0));
-            self.idle_work += 5000 * work_per_step(self.space.code.bits);
+            self.idle_work += self.space.work_per_input;
         }
         if patterns >= self.patterns {
             self.idle_work += 100 * work_per_step(self.space.code.bits);

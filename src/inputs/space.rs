@@ -5,7 +5,7 @@ use dashu_int::{IBig, UBig};
 use super::narrow::{Cell, hull, narrow};
 use super::set::Set;
 use super::{Domain, Random};
-use crate::contract::{Contract, Quantity, Range, Term};
+use crate::contract::{Contract, Quantity, Range, Term, work_per_step};
 use crate::isa::Code;
 use crate::word::{Ty, Value};
 
@@ -19,6 +19,8 @@ pub(crate) struct Space<'a> {
     /// One cell that holds them all, unless there are none.
     pub(super) hull: Option<Cell>,
     is_relational: bool,
+    /// About the nanoseconds of steering one input, the same every time.
+    pub work_per_input: u64,
     is_everything: bool,
 }
 
@@ -58,12 +60,30 @@ impl<'a> Space<'a> {
         let mut cell = everything(domain);
         let cells = restrict(&mut cell).map_or(Vec::new(), |()| narrow(code, &conditions, cell));
         let is_everything = !is_relational && cells == [everything(domain)];
-        Space { code, contract, domain, conditions, hull: hull(&cells), cells, is_relational, is_everything }
+        let terms: u64 = conditions.iter().map(|condition| condition.size()).sum();
+        let looks = cells.len() as u64 * if is_relational { terms } else { u64::from(!is_everything) };
+        let work_per_input = 100 * looks * work_per_step(code.bits);
+        Space {
+            code,
+            contract,
+            domain,
+            conditions,
+            hull: hull(&cells),
+            cells,
+            is_relational,
+            work_per_input,
+            is_everything,
+        }
     }
 
     /// Whether what one argument may be depends on another.
     pub(super) fn is_relational(&self) -> bool {
         self.is_relational
+    }
+
+    /// Steering takes as many copies of an input again.
+    pub(super) fn working_bytes(&self) -> u64 {
+        self.domain.working_bytes() * if self.is_everything { 1 } else { 2 }
     }
 
     /// The cells that are left of `cell` once the argument at `position` is known.

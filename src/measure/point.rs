@@ -129,7 +129,8 @@ impl<'a> Point<'a> {
         for index in 0..count {
             let (input, is_fair) = self.draw(&sampler, index);
             self.run(judge, &input, is_fair, &mut costs)?;
-            if self.plan.samples.is_none() && index >= 3 && judge.work() - start > WORK_PER_POINT {
+            let work = (judge.work() - start).saturating_add(index.saturating_mul(self.space.work_per_input));
+            if self.plan.samples.is_none() && index >= 3 && work > WORK_PER_POINT {
                 break;
             }
         }
