@@ -86,10 +86,13 @@ impl<'a> Point<'a> {
         }))
     }
 
-    /// Steering aims at the point, but only `requires` is looked at by the judge.
+    /// Whether the input belongs to the point: steering may miss it, and the judge knows only `requires`.
     fn holds(&self, input: &[Value]) -> bool {
-        self.plan.sweep != Sweep::Ones
-            || input.iter().all(|argument| argument.pattern().count_ones() as i128 == self.at)
+        match self.plan.sweep {
+            Sweep::Ones => input.iter().all(|argument| argument.pattern().count_ones() as i128 == self.at),
+            Sweep::Value => input[0].to_i128() == Some(self.at),
+            Sweep::N => true,
+        }
     }
 
     fn run(&self, judge: &mut Judge, input: &[Value], is_fair: bool, costs: &mut Costs) -> Result<(), Finding> {
