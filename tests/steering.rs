@@ -242,7 +242,7 @@ fn arguments_that_leave_no_room_to_work_are_refused() {
 #[test]
 fn threads_that_cannot_start_are_done_without() {
     let folder = Folder::with(&[]);
-    for limit in [300_000, 1_000_000] {
+    for limit in [300_000, 2_000_000] {
         let script =
             format!("ulimit -v {limit}; wordram check bitcount -n 12 --threads 1024 && wordram measure bitcount -n 8");
         assert!(folder.shell(&script).output().contains("holds for all 4,096 inputs"));

@@ -55,7 +55,8 @@ impl Scan<'_> {
         let (seen, held, longest_wave) = match self.inputs {
             Inputs::All(listing) => (Seen::new(0, max_memory), listing.bytes, 1 << 24),
             Inputs::Samples { count, .. } => {
-                let seen = Seen::new((count / self.shard.count).saturating_mul(2), max_memory);
+                // The climbs add up to a quarter.
+                let seen = Seen::new((count / self.shard.count / 4).saturating_mul(5), max_memory);
                 let bytes = seen.bytes();
                 (seen, bytes, 1 << 16)
             }

@@ -6,13 +6,16 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::thread;
 
+use memmap2::MmapMut;
+
 use super::Space;
 use crate::contract::{Finding, Judge};
 use crate::machine::{Limit, Limits, Options};
+use crate::word::affordable;
 
 const STACK_BYTES: usize = 2 << 20;
 /// The address space that one more thread may claim: its stack, and an arena of the allocator's.
-const THREAD_ADDRESSES: usize = STACK_BYTES + (128 << 20);
+const THREAD_ADDRESSES: usize = STACK_BYTES + (64 << 20);
 /// The memory that a thread takes outside its machine, with arguments of one word.
 const THREAD_BYTES: u64 = 1 << 20;
 
@@ -46,8 +49,8 @@ impl<'a> Crew<'a> {
     /// By default there is a thread for each core.
     pub fn new(space: &'a Space<'a>, options: Options<'a>, threads: Option<usize>) -> Crew<'a> {
         let wanted = threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from));
-        let affordable = options.limits.max_memory / (4 * (THREAD_BYTES + space.working_bytes()));
-        Crew { space, options, threads: (wanted as u64).min(affordable).max(1), checks_ensures: true }
+        let most = options.limits.max_memory / (4 * (THREAD_BYTES + space.working_bytes()));
+        Crew { space, options, threads: startable((wanted as u64).min(most), options.limits), checks_ensures: true }
     }
 
     pub fn ignoring_ensures(self) -> Crew<'a> {
@@ -65,7 +68,7 @@ impl<'a> Crew<'a> {
         let mut outcomes = Vec::new();
         loop {
             let start = outcomes.len() as u64;
-            let threads = startable(self.threads.min(jobs - start));
+            let threads = self.threads.min(jobs - start).max(1);
             let mut ending = None;
             for (outcome, finding) in self.side_by_side(start..jobs, threads, held, &job) {
                 outcomes.push(outcome);
@@ -90,7 +93,8 @@ impl<'a> Crew<'a> {
         held: u64,
         job: &(impl Fn(&mut Worker, u64) -> Done<T> + Sync),
     ) -> Vec<Done<T>> {
-        let free = self.options.limits.max_memory.saturating_sub(held);
+        // The calling thread's own needs are part of any process.
+        let free = affordable(self.options.limits.max_memory).saturating_sub(held.saturating_sub(THREAD_BYTES));
         let max_memory = match threads {
             1 => free.saturating_sub(self.space.working_bytes()),
             _ => (free / threads).saturating_sub(THREAD_BYTES + self.space.working_bytes()),
@@ -130,12 +134,13 @@ impl<'a> Crew<'a> {
     }
 }
 
-/// How many of the threads the address space has room for. Threads that took the last of it would
-/// leave none for their work, and a failed allocation ends the process.
-fn startable(wanted: u64) -> u64 {
-    let reserve = |_| {
-        let mut room = Vec::<u8>::new();
-        room.try_reserve_exact(THREAD_ADDRESSES).ok().map(|()| std::hint::black_box(room))
-    };
-    if wanted <= 1 { 1 } else { (0..wanted).map_while(reserve).collect::<Vec<_>>().len().max(1) as u64 }
+/// How many of the threads the address space has room for, beside the memory of the runs. Threads that
+/// took the last of it would leave none for their work, and a failed allocation ends the process.
+fn startable(wanted: u64, limits: Limits) -> u64 {
+    if wanted <= 1 {
+        return 1;
+    }
+    let Ok(_for_runs) = MmapMut::map_anon(affordable(limits.max_memory) as usize) else { return 1 };
+    let rooms: Vec<MmapMut> = (0..wanted).map_while(|_| MmapMut::map_anon(THREAD_ADDRESSES).ok()).collect();
+    rooms.len().max(1) as u64
 }

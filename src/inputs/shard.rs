@@ -1,6 +1,6 @@
 //! Telling inputs apart without keeping them: which shard has one, and whether it was seen before.
 
-use crate::word::Value;
+use crate::word::{Value, affordable};
 
 /// The same for equal inputs on every machine and in every build.
 pub(crate) fn fingerprint(input: &[Value]) -> u64 {
@@ -59,13 +59,8 @@ pub(crate) struct Seen {
 
 impl Seen {
     pub fn new(expected: u64, max_memory: u64) -> Seen {
-        let mut words = expected.min(max_memory / 64).clamp(64, 1 << 27) as usize;
-        let mut bits = Vec::new();
-        while bits.try_reserve_exact(words).is_err() && words > 64 {
-            words /= 8;
-        }
-        bits.resize(words, 0);
-        Seen { bits, count: 0 }
+        let words = expected.min(affordable(max_memory) / 64).clamp(64, 1 << 27);
+        Seen { bits: vec![0; words as usize], count: 0 }
     }
 
     pub fn bytes(&self) -> u64 {
