@@ -40,6 +40,8 @@ pub(crate) enum ClaimKind {
 }
 
 impl ClaimKind {
+    pub const ALL: [ClaimKind; 2] = [ClaimKind::Requires, ClaimKind::Ensures];
+
     pub fn keyword(self) -> &'static str {
         match self {
             ClaimKind::Requires => "requires",

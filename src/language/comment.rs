@@ -57,19 +57,18 @@ impl<'a> Comment<'a> {
     /// The clause in this comment. `{@` always starts one; in other comments `@` is common, and
     /// starts one only before something like a clause's keyword.
     pub fn claim(&self) -> SourceResult<Option<Claim>> {
-        const KINDS: [ClaimKind; 2] = [ClaimKind::Requires, ClaimKind::Ensures];
         let Some(clause) = self.body.trim_start().strip_prefix('@').map(str::trim_start) else { return Ok(None) };
         let expression = clause.trim_start_matches(char::is_alphanumeric);
         let word = &clause[..clause.len() - expression.len()];
         let end = self.body_start + self.body.len();
-        if let Some(kind) = KINDS.into_iter().find(|kind| kind.keyword().eq_ignore_ascii_case(word)) {
+        if let Some(kind) = ClaimKind::ALL.into_iter().find(|kind| kind.keyword().eq_ignore_ascii_case(word)) {
             let start = end - expression.trim_start().len();
             return Ok(Some(Claim {
                 kind,
                 span: Span::new(start, start + expression.trim().trim_end_matches(';').len()),
             }));
         }
-        let keywords = KINDS.map(ClaimKind::keyword);
+        let keywords = ClaimKind::ALL.map(ClaimKind::keyword);
         if !(self.in_braces && self.body.starts_with('@')) && nearest(word, keywords).is_none() {
             return Ok(None);
         }

@@ -97,8 +97,10 @@ impl Program {
 /// A routine for 32 bits has literals that do not compile at 8. That is no error if its `requires` say
 /// that it is not for 8.
 fn applicable(build: &Build, built: Built, n: u64) -> Result<Result<Compiled, Box<Check>>, Error> {
-    match built.routine.is_err().then(|| build.excluding_clause(&built)).flatten() {
-        Some(clause) => Ok(Err(Box::new(Check::skipped(n, &built.outline.name.text, &clause.text())))),
-        None => build.alone(built).map(Ok),
+    let excluding =
+        build.excluding_clause(&built).map(|clause| Check::skipped(n, &built.outline.name.text, &clause.text()));
+    match (build.alone(built), excluding) {
+        (Err(_), Some(skipped)) => Ok(Err(Box::new(skipped))),
+        (compiled, _) => compiled.map(Ok),
     }
 }
