@@ -7,7 +7,7 @@ use super::terminal::stdout;
 use super::{Failure, Status, Terminal};
 use crate::machine::{Host, Limit, Reason, Record, Stop, Streams};
 use crate::program::Error;
-use crate::report::{json_line, run};
+use crate::report::{json_line, profile, run};
 use crate::word::decimal_scratch;
 
 /// Run a program: its result, its steps by class, and their cost
@@ -71,7 +71,7 @@ impl Run {
                 writeln!(out)?;
             }
             if self.profile {
-                run::profile(out, &record)?;
+                profile::text(out, &record)?;
             }
             match (record.ending.is_ok(), self.quiet) {
                 (true, false) => run::summary(out, &record),

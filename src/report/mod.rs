@@ -4,6 +4,7 @@ pub(crate) mod check;
 pub(crate) mod list;
 pub(crate) mod measure;
 pub(crate) mod plot;
+pub(crate) mod profile;
 pub(crate) mod run;
 pub(crate) mod snapshot;
 pub(crate) mod trace;

@@ -1,11 +1,11 @@
-//! The result of a run, and where its steps went.
+//! The result of a run.
 
-use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde::Serialize;
 use serde_json::Map;
 
+use super::profile;
 use crate::machine::Record;
 use crate::word::{Radix, Ty, Value};
 
@@ -28,8 +28,8 @@ pub(crate) struct Json<'a> {
     halt: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     stopped: Option<Stopped>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    profile: Option<Vec<Line<'a>>>,
+    #[serde(flatten)]
+    profile: Option<profile::Json<'a>>,
 }
 
 impl Json<'_> {
@@ -46,22 +46,8 @@ struct Stopped {
     line: usize,
 }
 
-#[derive(Serialize)]
-struct Line<'a> {
-    /// Unless it is the program's own.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    file: Option<&'a str>,
-    line: usize,
-    steps: u64,
-}
-
 pub(crate) fn json<'a>(record: &'a Record, output: &'a str, with_profile: bool) -> Json<'a> {
     let (code, outcome) = (record.code, record.ending.as_ref().ok());
-    let profiled = |(row, steps)| {
-        let (file, line) = code.source.locate(row);
-        Line { file: (file != code.source.name()).then_some(file), line, steps }
-    };
-
     Json {
         n: code.bits,
         entry: &code[record.entry].name,
@@ -78,7 +64,7 @@ pub(crate) fn json<'a>(record: &'a Record, output: &'a str, with_profile: bool) 
             message: stop.reason.to_string(),
             line: code.source.line_of(stop.span),
         }),
-        profile: with_profile.then(|| steps_by_row(record).into_iter().map(profiled).collect()),
+        profile: with_profile.then(|| profile::json(record)),
     }
 }
 
@@ -113,37 +99,4 @@ pub(crate) fn summary(out: &mut dyn Write, record: &Record) -> io::Result<()> {
         record.counts.iter().map(|(class, steps)| vec![class.to_string(), steps.to_string()]).collect();
     super::table(out, "  ", 1, &classes)?;
     writeln!(out, "cost    {} ({})", record.cost, record.model.name())
-}
-
-/// The steps of each row of the source that has any to take, run or not.
-pub(crate) fn steps_by_row(record: &Record) -> BTreeMap<usize, u64> {
-    let mut lines = BTreeMap::new();
-    for (pc, _) in record.code.instructions.iter().enumerate().filter(|(_, instruction)| instruction.class().is_some())
-    {
-        *lines.entry(record.code.row_of(pc)).or_default() += record.executions[pc];
-    }
-    lines
-}
-
-pub(crate) fn profile(out: &mut dyn Write, record: &Record) -> io::Result<()> {
-    let (lines, total) = (steps_by_row(record), record.steps());
-    let width = total.to_string().len().max("steps".len());
-    writeln!(out, "{:>width$}  share  line", "steps")?;
-    let mut last_file = record.code.source.name();
-    for row in record.code.listed_rows() {
-        let (file, line) = record.code.source.locate(row);
-        if file != std::mem::replace(&mut last_file, file) {
-            writeln!(out, "{:width$}  {file}:", "")?;
-        }
-        let (steps, share) = match lines.get(&row) {
-            Some(&steps) => (steps.to_string(), format!("{:.0}%", 100.0 * steps as f64 / total.max(1) as f64)),
-            None => Default::default(),
-        };
-        writeln!(
-            out,
-            "{}",
-            format!("{steps:>width$}  {share:>5}  {line:>4}  {}", record.code.source.row(row)).trim_end()
-        )?;
-    }
-    writeln!(out)
 }

@@ -6,7 +6,7 @@ use std::io::{self, BufRead};
 use serde::Serialize;
 use serde_json::json;
 
-use super::run::steps_by_row;
+use super::profile::steps_by_row;
 use super::trace::{ending, equation};
 use crate::isa::{Action, Code, Mode, Parameter, Printer, Reg, RegisterKind, RoutineId};
 use crate::machine::{Event, Host, Record};
