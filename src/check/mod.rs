@@ -118,7 +118,7 @@ impl Check {
             return Err(Box::new(Check::skipped(n, entry, &clause.text())));
         }
         let undecided = |reason: &str| Check::new(n, entry, Verdict::Undecided, Some(reason.into()));
-        let parameters = code.callable_parameters(contract.routine).map_err(undecided)?;
+        let parameters = code.scalar_parameters(contract.routine).ok_or_else(|| undecided("it takes an array"))?;
         let domain = Domain::new(parameters.iter().map(|&(_, ty)| ty), n, input_bits);
         let parameters = parameters.into_iter().map(|(name, _)| name.into()).collect();
         let has_requires = contract.requires.iter().any(|clause| clause.mentions(|_| true));

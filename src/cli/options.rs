@@ -76,7 +76,7 @@ pub(super) struct Requires {
 pub(super) struct Invocation {
     #[arg(help = PROGRAM)]
     pub program: PathBuf,
-    /// Constant expressions such as 255, -1, 0xff or 'e[100]-1'; or @FILE that holds one
+    /// Constant expressions such as 255, -1, 0xff or 'e[100]-1'; arrays such as '[3, 1, 2]'; or @FILE that holds one
     #[arg(value_name = "ARG")]
     arguments: Vec<String>,
     #[command(flatten)]

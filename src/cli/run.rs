@@ -41,7 +41,7 @@ pub(super) fn status(record: &Record) -> Result<Status, Failure> {
 /// Stops a run at its end if there is no room for all the digits of its result.
 fn require_room_for_digits(record: &mut Record, max_memory: u64) {
     let fits = |bits: u64| bits <= 128 || decimal_scratch(bits) <= max_memory;
-    if record.result().is_some_and(|result| !fits(result.magnitude_length())) {
+    if record.result().is_some_and(|result| !result.words().iter().all(|word| fits(word.magnitude_length()))) {
         let (span, steps) = (record.code[record.entry].span, record.steps());
         record.ending = Err(Stop { reason: Limit::Memory.into(), span, steps });
     }
@@ -53,7 +53,7 @@ impl Run {
         let input = io::stdin().lock();
         if self.invocation.common.json {
             let mut streams = Streams::collecting(input, compiled.limits.max_memory);
-            let mut record = compiled.execute(arguments, &mut streams);
+            let mut record = compiled.execute_in_full(arguments, &mut streams);
             require_room_for_digits(&mut record, compiled.limits.max_memory.saturating_sub(streams.kept()));
             terminal.print(|out| json_line(out, &run::json(&record, &streams.collected(), self.profile)))?;
             return status(&record);

@@ -115,7 +115,8 @@ impl Integers for Concrete<'_, '_> {
 
     fn call(&mut self, routine: RoutineId, arguments: Vec<IBig>) -> Eval<IBig> {
         let (code, name) = (self.code, &self.code[routine].name);
-        let types = code.argument_types(routine, arguments.len()).unwrap_or_default();
+        let types =
+            code.receivers(routine, arguments.len()).into_iter().flatten().map(|formal| code.ty_of(formal.parameter));
         let arguments: Vec<Value> =
             arguments.into_iter().zip(types).map(|(number, ty)| Value::new(number, ty, code.bits)).collect();
         let runner = self.runner.as_mut().ok_or(Trouble::Undetermined)?;

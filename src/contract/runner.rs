@@ -16,7 +16,7 @@ pub(super) fn work_per_start(code: &Code, routine: RoutineId) -> u64 {
     let work = |&array: &ArrayId| {
         code[array].shape.dimensions.iter().fold(PER_ELEMENT, |work, dimension| match *dimension {
             Dimension::Fixed { len, .. } => work.saturating_mul(len),
-            Dimension::Dynamic => work,
+            Dimension::Dynamic { .. } => work,
         })
     };
     let arrays = code.globals.arrays.iter().chain(&code[routine].locals.arrays);

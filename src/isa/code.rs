@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::{Index, IndexMut, Range};
 use std::sync::Arc;
 
-use super::{Claim, Formal, Instruction, Mode, Names, Pc};
+use super::{Claim, Formal, Instruction, Names, Pc};
 use crate::source::{Source, SourceError, Span};
 use crate::word::{Ty, Value};
 
@@ -130,8 +130,10 @@ pub(crate) enum Dimension {
         low: i64,
         len: u64,
     },
-    /// Indexed from 0, with a length known only at run time.
-    Dynamic,
+    /// With a length known only at run time.
+    Dynamic {
+        low: i64,
+    },
 }
 
 /// The storage that a routine, or the program as a whole, owns.
@@ -149,6 +151,9 @@ pub(crate) struct Routine {
     pub signature: Vec<Formal>,
     pub parameters: Vec<Parameter>,
     pub result: Option<Reg>,
+    /// The parameters, in no signature, through which it hands back an array or further results. Any
+    /// other that is in no signature is zero when the routine is the entry.
+    pub returned: Vec<Parameter>,
     pub locals: Locals,
     /// Empty until the body is compiled; then it ends in a return.
     pub body: Range<Pc>,
@@ -164,7 +169,7 @@ pub(crate) struct Routine {
     pub span: Span,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Parameter {
     Register(Reg),
     Array(ArrayId),
@@ -173,6 +178,8 @@ pub(crate) enum Parameter {
 impl Dimension {
     /// The most dimensions that an array can have.
     pub const MOST: usize = 32;
+    /// The usual dynamic one, which starts at 0.
+    pub const DYNAMIC: Dimension = Dimension::Dynamic { low: 0 };
 
     /// The indices from `low` to `high`, unless there are none or they pass ±2^62.
     pub fn between(low: i128, high: i128) -> Option<Dimension> {
@@ -183,8 +190,14 @@ impl Dimension {
     #[inline(always)]
     pub fn low(self) -> i64 {
         match self {
-            Dimension::Fixed { low, .. } => low,
-            Dimension::Dynamic => 0,
+            Dimension::Fixed { low, .. } | Dimension::Dynamic { low } => low,
+        }
+    }
+
+    pub fn fixed_len(self) -> Option<u64> {
+        match self {
+            Dimension::Fixed { len, .. } => Some(len),
+            Dimension::Dynamic { .. } => None,
         }
     }
 }
@@ -193,7 +206,8 @@ impl fmt::Display for Dimension {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Dimension::Fixed { low, len } => write!(f, "{low}..{}", i128::from(low) + i128::from(len) - 1),
-            Dimension::Dynamic => f.write_str("*"),
+            Dimension::DYNAMIC => f.write_str("*"),
+            Dimension::Dynamic { low } => write!(f, "{low}..*"),
         }
     }
 }
@@ -242,43 +256,6 @@ impl Code {
 
     pub fn routine_named(&self, name: &str) -> Option<RoutineId> {
         self.routine_names.get(&name.to_lowercase()).copied()
-    }
-
-    /// The name and type of each parameter that is an input, unless any parameter is an array.
-    pub fn scalar_parameters<'a>(&'a self, routine: RoutineId) -> Option<Vec<(&'a str, Ty)>> {
-        let scalar = |formal: &'a Formal| match formal.parameter {
-            Parameter::Register(register) => Some((formal.name.as_str(), self[register].ty)),
-            Parameter::Array(_) => None,
-        };
-        let Routine { signature, parameters, .. } = &self[routine];
-        let is_scalar = |parameter: &Parameter| matches!(parameter, Parameter::Register(_));
-        let inputs = signature.iter().filter(|formal| formal.mode != Mode::Out).filter_map(scalar);
-        (signature.len() == parameters.len() && parameters.iter().all(is_scalar)).then(|| inputs.collect())
-    }
-
-    /// The types of `count` arguments, if the routine takes so many: one for each input, or else for each
-    /// parameter.
-    pub fn argument_types(&self, routine: RoutineId, count: usize) -> Option<Vec<Ty>> {
-        let inputs: Vec<Ty> = self.scalar_parameters(routine)?.into_iter().map(|(_, ty)| ty).collect();
-        let all = self[routine].parameters.iter().filter_map(|parameter| match *parameter {
-            Parameter::Register(register) => Some(self[register].ty),
-            Parameter::Array(_) => None,
-        });
-        [inputs, all.collect()].into_iter().find(|types| types.len() == count)
-    }
-
-    /// The scalar parameters that a run can change, with their registers.
-    pub fn outputs(&self, routine: RoutineId) -> impl Iterator<Item = (&Formal, Reg)> {
-        self[routine].signature.iter().filter_map(|formal| match formal.parameter {
-            Parameter::Register(register) if formal.mode != Mode::In => Some((formal, register)),
-            _ => None,
-        })
-    }
-
-    /// The parameters of a routine that can be run from outside, or why it cannot.
-    pub fn callable_parameters(&self, routine: RoutineId) -> Result<Vec<(&str, Ty)>, &'static str> {
-        self.scalar_parameters(routine)
-            .ok_or("it takes or returns an array; call it from a main block or from a function of scalars")
     }
 
     pub fn row_of(&self, pc: Pc) -> usize {

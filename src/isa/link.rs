@@ -68,23 +68,31 @@ impl Code {
         (self[both].body, self.setup) = (start..self.instructions.len(), Some(both));
     }
 
-    /// The routines that one calls or whose storage it names, and whether it uses a global variable.
+    /// The routines that one calls or whose storage it names, and the global variables that it uses.
     fn needs(&self, routine: RoutineId) -> Needs<'_> {
-        let mut needs = Needs { code: self, routines: Vec::new(), uses_globals: false };
+        let mut needs = Needs { code: self, routines: Vec::new(), globals: Vec::new() };
         self.instructions[self[routine].body.clone()].iter().for_each(|step| step.action.clone().rename(&mut needs));
         needs
     }
 
+    /// The global variables and arrays that the routine reaches, some perhaps more than once.
+    pub fn globals_within(&self, routine: RoutineId) -> Vec<Parameter> {
+        self.reached(routine).flat_map(|routine| self.needs(routine).globals).collect()
+    }
+
+    /// The routine, and all that it reaches.
+    fn reached(&self, routine: RoutineId) -> impl Iterator<Item = RoutineId> {
+        let (mut seen, mut pending) = (std::collections::HashSet::from([routine]), vec![routine]);
+        std::iter::from_fn(move || {
+            let routine = pending.pop()?;
+            pending.extend(self.needs(routine).routines.into_iter().filter(|&other| seen.insert(other)));
+            Some(routine)
+        })
+    }
+
     /// A flaw of the routine, or of one that it reaches.
     pub fn flaw_within(&self, routine: RoutineId) -> Option<&SourceError> {
-        let (mut seen, mut pending) = (std::collections::HashSet::from([routine]), vec![routine]);
-        while let Some(routine) = pending.pop() {
-            if let Some(flaw) = &self[routine].flaw {
-                return Some(flaw);
-            }
-            pending.extend(self.needs(routine).routines.into_iter().filter(|&other| seen.insert(other)));
-        }
-        None
+        self.reached(routine).find_map(|routine| self[routine].flaw.as_ref())
     }
 
     /// Gives each routine the flaw of one that it reaches. A flawed setup is dropped, and spoils whatever
@@ -97,9 +105,9 @@ impl Code {
         self.setup = self.setup.filter(|_| setup_flaw.is_none());
         let mut users = vec![Vec::new(); self.routines.len()];
         for user in self.routine_ids() {
-            let Needs { routines, uses_globals, .. } = self.needs(user);
+            let Needs { routines, globals, .. } = self.needs(user);
             routines.into_iter().for_each(|used| users[used.index()].push(user));
-            if uses_globals && self[user].flaw.is_none() {
+            if !globals.is_empty() && self[user].flaw.is_none() {
                 self[user].flaw.clone_from(&setup_flaw);
             }
         }
@@ -118,19 +126,23 @@ impl Code {
 struct Needs<'a> {
     code: &'a Code,
     routines: Vec<RoutineId>,
-    uses_globals: bool,
+    globals: Vec<Parameter>,
 }
 
 impl Renaming for Needs<'_> {
     fn register(&mut self, register: Reg) -> Reg {
         self.routines.extend(self.code[register].owner);
-        self.uses_globals |= self.code[register].owner.is_none() && self.code.literal_value(register).is_none();
+        if self.code[register].owner.is_none() && self.code.literal_value(register).is_none() {
+            self.globals.push(Parameter::Register(register));
+        }
         register
     }
 
     fn array(&mut self, array: ArrayId) -> ArrayId {
         self.routines.extend(self.code[array].owner);
-        self.uses_globals |= self.code[array].owner.is_none() && !self.code[array].is_constant;
+        if self.code[array].owner.is_none() && !self.code[array].is_constant {
+            self.globals.push(Parameter::Array(array));
+        }
         array
     }
 
@@ -220,6 +232,7 @@ impl Renaming for Linker<'_> {
         let formal = |formal: &Formal| Formal { parameter: self.parameter(formal.parameter), ..formal.clone() };
         let signature = original.signature.iter().map(formal).collect();
         let result = original.result.map(|result| self.register(result));
+        let returned = original.returned.iter().map(|&parameter| self.parameter(parameter)).collect();
         let locals = std::mem::take(&mut self.to[copy].locals);
         let name = std::mem::take(&mut self.to[copy].name);
         self.to[copy] = Routine {
@@ -227,6 +240,7 @@ impl Renaming for Linker<'_> {
             signature,
             parameters,
             result,
+            returned,
             locals,
             claims: Vec::new(),
             restated: Vec::new(),

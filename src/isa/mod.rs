@@ -1,5 +1,6 @@
 //! The instruction set, a compiled program, and its assembly text.
 
+mod change;
 mod code;
 mod format;
 mod instruction;

@@ -193,16 +193,17 @@ impl<'a> Printer<'a> {
             let _ = writeln!(text, "{open}@ {} {clause} {close}", claim.kind.keyword());
         }
         let mut in_header: HashSet<Reg> = routine.result.into_iter().collect();
-        let mode = |position: usize| {
-            if routine.signature.get(position).is_some_and(|formal| formal.mode == Mode::Out) { "out " } else { "var " }
+        let mode = |parameter: Parameter| {
+            let is_out = |formal: &Formal| formal.parameter == parameter && formal.mode == Mode::Out;
+            if routine.signature.iter().any(is_out) { "out " } else { "var " }
         };
-        let parameters = joined(routine.parameters.iter().enumerate().map(|(position, &parameter)| match parameter {
+        let parameters = joined(routine.parameters.iter().map(|&parameter| match parameter {
             Parameter::Register(register) => {
                 in_header.insert(register);
-                let by = if matches!(code[register].kind, RegisterKind::Alias(_)) { mode(position) } else { "" };
+                let by = if matches!(code[register].kind, RegisterKind::Alias(_)) { mode(parameter) } else { "" };
                 format!("{by}{}: {}", code[register].name, code[register].ty)
             }
-            Parameter::Array(array) => format!("{}{}: {}", mode(position), code[array].name, code[array].shape),
+            Parameter::Array(array) => format!("{}{}: {}", mode(parameter), code[array].name, code[array].shape),
         }));
         let result = match routine.result.map(|result| &code[result]) {
             Some(Register { name, ty, .. }) if name == "result" => format!(": {ty}"),
@@ -272,7 +273,10 @@ fn fits_first_format(code: &Code) -> bool {
                 | Action::Write { item: Item::Formatted(..), .. }
         )
     };
-    code.routines.iter().all(is_first_routine) && !code.instructions.iter().any(is_later)
+    let starts_elsewhere = |dimension: &Dimension| dimension.fixed_len().is_none() && dimension.low() != 0;
+    !code.arrays.iter().flat_map(|array| &array.shape.dimensions).any(starts_elsewhere)
+        && code.routines.iter().all(is_first_routine)
+        && !code.instructions.iter().any(is_later)
 }
 
 /// The same bits under the type of a bare literal, for places where the type plays no part.

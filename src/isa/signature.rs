@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::{ArrayId, Parameter, RoutineId};
+use super::{ArrayId, Code, Dimension, Parameter, RoutineId};
 use crate::source::{SourceError, Span};
-use crate::word::Value;
+use crate::word::{Ty, Value};
 
 /// A parameter as the listing declares it. The register code may rename it, and add others.
 #[derive(Clone, Debug)]
@@ -15,6 +15,77 @@ pub(crate) struct Formal {
     pub type_name: String,
     pub mode: Mode,
     pub parameter: Parameter,
+    /// What it declares of the lengths of its first dimensions, where those are dynamic in the code.
+    pub lengths: Vec<Length>,
+    /// The least and the greatest element of an array, where the listing's type is narrower than the code's.
+    pub element_range: Option<[Value; 2]>,
+    /// Whether the routine can give an array another length. [`Code::settle_modes`] finds out.
+    pub is_resized: bool,
+}
+
+/// The declared length of a dimension. It is a `requires` of the routine.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Length {
+    Open,
+    /// As in `T a[16]`.
+    Exactly(u64),
+    /// As in `T a[k]`: a parameter, or else a name that clauses read as this length.
+    Named(String),
+}
+
+impl Formal {
+    pub fn new(name: String, type_name: String, mode: Mode, parameter: Parameter) -> Formal {
+        Formal { name, type_name, mode, parameter, lengths: Vec::new(), element_range: None, is_resized: false }
+    }
+}
+
+impl Code {
+    /// The type of a scalar, or of an array's elements.
+    pub fn ty_of(&self, parameter: Parameter) -> Ty {
+        match parameter {
+            Parameter::Register(register) => self[register].ty,
+            Parameter::Array(array) => self[array].shape.element,
+        }
+    }
+
+    /// None for a scalar.
+    pub fn dimensions_of(&self, parameter: Parameter) -> &[Dimension] {
+        match parameter {
+            Parameter::Register(_) => &[],
+            Parameter::Array(array) => &self[array].shape.dimensions,
+        }
+    }
+
+    /// The parameters that take an argument.
+    pub fn inputs(&self, routine: RoutineId) -> impl Iterator<Item = &Formal> {
+        self[routine].signature.iter().filter(|formal| formal.mode != Mode::Out)
+    }
+
+    /// The parameters that a run can change.
+    pub fn outputs(&self, routine: RoutineId) -> impl Iterator<Item = &Formal> {
+        self[routine].signature.iter().filter(|formal| formal.mode != Mode::In)
+    }
+
+    /// Where each of the routine's results is, in order.
+    pub fn results(&self, routine: RoutineId) -> impl Iterator<Item = Parameter> {
+        self[routine].result.map(Parameter::Register).into_iter().chain(self[routine].returned.iter().copied())
+    }
+
+    /// The parameters that `count` arguments are for, if the routine takes so many: its inputs, or else all.
+    pub fn receivers(&self, routine: RoutineId, count: usize) -> Option<Vec<&Formal>> {
+        let (inputs, all): (Vec<_>, Vec<_>) =
+            (self.inputs(routine).collect(), self[routine].signature.iter().collect());
+        [inputs, all].into_iter().find(|formals| formals.len() == count)
+    }
+
+    /// The name and type of each input, unless one is an array.
+    pub fn scalar_parameters<'a>(&'a self, routine: RoutineId) -> Option<Vec<(&'a str, Ty)>> {
+        let scalar = |formal: &'a Formal| match formal.parameter {
+            Parameter::Register(register) => Some((formal.name.as_str(), self[register].ty)),
+            Parameter::Array(_) => None,
+        };
+        self.inputs(routine).map(scalar).collect()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

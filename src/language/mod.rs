@@ -133,6 +133,7 @@ impl Compilation {
     /// A root that reaches anything that was not understood gets the error of that.
     fn new(mut code: Code, roots: Vec<SourceResult<RoutineId>>, warnings: Vec<SourceError>) -> Compilation {
         code.spread_flaws();
+        code.settle_modes();
         let sound = |root: RoutineId| code[root].flaw.clone().map_or(Ok(root), Err);
         let roots = roots.into_iter().map(|root| root.and_then(sound)).collect();
         Compilation { code, roots, warnings }

@@ -6,6 +6,7 @@ use rand_mt::Mt;
 
 use super::exposure::{exposed_registers, lent_arrays};
 use super::heap::Heap;
+use super::space::{frame_space, role_of};
 use super::state::Address;
 use super::{Reason, State};
 use crate::isa::{ArrayId, Code, Reg, RegisterKind};
@@ -19,6 +20,8 @@ pub(super) struct Lasting {
     /// The global arrays that a run can change, and the others.
     changeable: Vec<ArrayId>,
     constant: Vec<ArrayId>,
+    /// The space that a call of each routine takes, beside its arrays.
+    pub frame_space: Vec<u64>,
 }
 
 impl Lasting {
@@ -27,7 +30,8 @@ impl Lasting {
         let (constant, changeable) =
             code.globals.arrays.iter().partition(|&&array| code[array].is_constant && !lent.contains(&array));
         let registers = code.globals.registers.iter().copied().chain(exposed_registers(code)).collect();
-        Lasting { registers, changeable, constant }
+        let frame_space = code.routine_ids().map(|routine| frame_space(code, routine)).collect();
+        Lasting { registers, changeable, constant, frame_space }
     }
 }
 
@@ -99,7 +103,7 @@ impl<V: Clone + Default> State<V> {
         let array = &code[array];
         let mut attempt = || {
             self.make_room(words, Heap::<V>::bytes_for(1, &array.shape.dimensions))?;
-            let block = self.allocate(array.link, &array.shape.dimensions);
+            let block = self.allocate(array.link, &array.shape.dimensions, role_of(array));
             if !array.initial.is_empty() {
                 let values = array.initial.iter().map(|value| words.word(value.signed()));
                 self.heap.fill(block, &mut values.collect::<Result<Vec<V>, _>>()?.into_iter());

@@ -10,6 +10,16 @@ const EMPTY: BlockId = 0;
 /// A block's cost beside its elements, allocator included.
 const BLOCK_BYTES: u64 = 96;
 
+/// Whose elements a block holds, which decides whether they count as space.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Role {
+    Variable,
+    Temporary,
+    /// A constant's, or an argument's of the entry.
+    #[default]
+    Given,
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Block<V> {
     pub words: Vec<V>,
@@ -18,12 +28,17 @@ pub(super) struct Block<V> {
     owners: u32,
     /// The links into this block. They keep it alive without making it shared.
     pins: u32,
+    role: Role,
 }
 
 impl<V> Block<V> {
     #[inline(always)]
     pub fn len(&self) -> u64 {
         (self.words.len() + self.rows.len()) as u64
+    }
+
+    fn space(&self) -> u64 {
+        if self.role == Role::Variable { self.words.len() as u64 } else { 0 }
     }
 
     fn bytes(&self) -> u64 {
@@ -36,6 +51,8 @@ pub(super) struct Heap<V> {
     pub blocks: Vec<Block<V>>,
     vacant: Vec<BlockId>,
     pub bytes: u64,
+    /// The elements of variables.
+    pub space: u64,
 }
 
 impl<V> std::ops::Index<BlockId> for Heap<V> {
@@ -56,14 +73,14 @@ impl<V> std::ops::IndexMut<BlockId> for Heap<V> {
 
 impl<V: Clone + Default> Heap<V> {
     pub fn new() -> Heap<V> {
-        Heap { blocks: vec![Block::default()], vacant: Vec::new(), bytes: 0 }
+        Heap { blocks: vec![Block::default()], vacant: Vec::new(), bytes: 0, space: 0 }
     }
 
     /// The bytes of `len` fresh elements that have the dimensions `inner`.
     pub fn bytes_for(len: u64, inner: &[Dimension]) -> u64 {
         let each = match inner {
             [] => size_of::<V>() as u64,
-            [Dimension::Dynamic, ..] => size_of::<BlockId>() as u64,
+            [Dimension::Dynamic { .. }, ..] => size_of::<BlockId>() as u64,
             [Dimension::Fixed { len, .. }, rest @ ..] => {
                 Self::bytes_for(*len, rest).saturating_add(BLOCK_BYTES + size_of::<BlockId>() as u64)
             }
@@ -72,14 +89,26 @@ impl<V: Clone + Default> Heap<V> {
     }
 
     /// A pinned block whose one element is a zeroed array, or a zero if there are no dimensions.
-    pub fn variable(&mut self, dimensions: &[Dimension]) -> BlockId {
-        let block = self.insert(Block { pins: 1, ..Block::default() });
+    pub fn variable(&mut self, dimensions: &[Dimension], role: Role) -> BlockId {
+        let block = self.insert(Block { pins: 1, role, ..Block::default() });
         self.set_len(block, 1, dimensions);
         block
     }
 
+    /// A block of an argument. Even an empty one is its own, since C takes the shared one for a null pointer.
+    pub fn given(&mut self, words: Vec<V>, rows: Vec<BlockId>) -> BlockId {
+        rows.iter().for_each(|&row| self.own(row));
+        self.insert(Block { words, rows, ..Block::default() })
+    }
+
+    /// The space of a block and of the rows under it that have no other owner.
+    pub fn space_under(&self, block: BlockId) -> u64 {
+        let own_rows = self[block].rows.iter().filter(|&&row| self[row].owners == 1);
+        self[block].space() + own_rows.map(|&row| self.space_under(row)).sum::<u64>()
+    }
+
     fn insert(&mut self, block: Block<V>) -> BlockId {
-        self.bytes += block.bytes();
+        (self.bytes, self.space) = (self.bytes + block.bytes(), self.space + block.space());
         let id = self.vacant.pop().unwrap_or_else(|| {
             growth::push(&mut self.blocks, Block::default());
             self.blocks.len() as BlockId - 1
@@ -88,20 +117,20 @@ impl<V: Clone + Default> Heap<V> {
         id
     }
 
-    fn zeroed(&mut self, dimension: Dimension, inner: &[Dimension]) -> BlockId {
+    fn zeroed(&mut self, dimension: Dimension, inner: &[Dimension], role: Role) -> BlockId {
         let Dimension::Fixed { len, .. } = dimension else { return EMPTY };
-        let block = self.insert(Block { owners: 1, ..Block::default() });
+        let block = self.insert(Block { owners: 1, role, ..Block::default() });
         self.set_len(block, len as usize, inner);
         block
     }
 
     fn set_len(&mut self, block: BlockId, len: usize, inner: &[Dimension]) {
-        let before = self[block].bytes();
+        let (before, space_before) = (self[block].bytes(), self[block].space());
         let added = len.saturating_sub(self[block].len() as usize);
         if let [dimension, rest @ ..] = inner {
             growth::reserve(&mut self[block].rows, added);
             while self[block].rows.len() < len {
-                let row = self.zeroed(*dimension, rest);
+                let row = self.zeroed(*dimension, rest, self[block].role);
                 self[block].rows.push(row);
             }
             for position in len..self[block].rows.len() {
@@ -115,19 +144,20 @@ impl<V: Clone + Default> Heap<V> {
             growth::release(&mut self[block].words, 0);
         }
         self.bytes = self.bytes + self[block].bytes() - before;
+        self.space = self.space + self[block].space() - space_before;
     }
 
     /// A block with the first `len` elements of `original`. Dynamic rows stay shared.
-    fn copy(&mut self, original: BlockId, len: usize, inner: &[Dimension]) -> BlockId {
+    fn copy(&mut self, original: BlockId, len: usize, inner: &[Dimension], role: Role) -> BlockId {
         let words = self[original].words.iter().take(len).cloned().collect();
         let mut rows: Vec<BlockId> = self[original].rows.iter().take(len).copied().collect();
         for row in &mut rows {
             match inner {
-                [Dimension::Fixed { .. }, rest @ ..] => *row = self.copy(*row, usize::MAX, rest),
+                [Dimension::Fixed { .. }, rest @ ..] => *row = self.copy(*row, usize::MAX, rest, role),
                 _ => self.own(*row),
             }
         }
-        self.insert(Block { words, rows, owners: 1, pins: 0 })
+        self.insert(Block { words, rows, owners: 1, pins: 0, role })
     }
 
     /// How many elements would stay in place if `block` were given the length `len`.
@@ -139,13 +169,17 @@ impl<V: Clone + Default> Heap<V> {
     pub fn resize(&mut self, holder: BlockId, row: usize, len: usize, inner: &[Dimension]) {
         let old = self[holder].rows[row];
         if self[old].owners != 1 {
-            self[holder].rows[row] = self.copy(old, len, inner);
+            self[holder].rows[row] = self.copy(old, len, inner, self[holder].role);
             self.disown(old);
         }
         self.set_len(self[holder].rows[row], len, inner);
     }
 
     pub fn share(&mut self, holder: BlockId, row: usize, block: BlockId) {
+        if (self[holder].role, self[block].role) == (Role::Variable, Role::Temporary) {
+            self[block].role = Role::Variable;
+            self.space += self[block].space();
+        }
         self.own(block);
         let old = std::mem::replace(&mut self[holder].rows[row], block);
         self.disown(old);
@@ -172,7 +206,7 @@ impl<V: Clone + Default> Heap<V> {
     fn free_if_unused(&mut self, block: BlockId) {
         if block != EMPTY && self[block].owners == 0 && self[block].pins == 0 {
             let freed = std::mem::take(&mut self[block]);
-            self.bytes -= freed.bytes();
+            (self.bytes, self.space) = (self.bytes - freed.bytes(), self.space - freed.space());
             growth::push(&mut self.vacant, block);
             freed.rows.into_iter().for_each(|row| self.disown(row));
         }

@@ -2,9 +2,10 @@
 
 use std::time::Instant;
 
+use super::calls::CallLog;
 use super::fast::FastCode;
 use super::globals::Globals;
-use super::{Event, Flow, Host, Limit, Limits, Reason, Spin, State, Stop};
+use super::{Calls, Event, Flow, Gauge, Host, Limit, Limits, Reason, Spin, State, Stop};
 use crate::cost::{Counts, Model};
 use crate::isa::{Action, Code, Parameter, RoutineId};
 use crate::source::Span;
@@ -19,11 +20,22 @@ pub(crate) struct Options<'a> {
     pub model: &'a Model,
     /// Whether to count by class and by instruction, which takes a pass over the code for each run.
     pub detailed: bool,
+    /// Whether to measure [`Outcome::space`], which can slow calls down.
+    pub by_space: bool,
+    /// Whether to log [`Outcome::calls`], for which the steps are taken one at a time.
+    pub by_call: bool,
 }
 
 impl<'a> Options<'a> {
     pub fn new(limits: Limits, model: &'a Model) -> Options<'a> {
-        Options { limits, deadline: limits.deadline(Instant::now()), model, detailed: true }
+        Options {
+            limits,
+            deadline: limits.deadline(Instant::now()),
+            model,
+            detailed: true,
+            by_space: false,
+            by_call: false,
+        }
     }
 
     pub fn is_overdue(&self) -> bool {
@@ -35,6 +47,7 @@ impl<'a> Options<'a> {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Outcome {
     pub routine: RoutineId,
+    /// A list, if the routine has several.
     pub result: Option<Value>,
     /// The final values of [`Code::outputs`].
     pub outputs: Vec<Value>,
@@ -42,12 +55,16 @@ pub(crate) struct Outcome {
     pub halted: Option<Box<Value>>,
     pub steps: u64,
     pub cost: u128,
+    /// The most words alive at once, if [`Options::by_space`] asked for it.
+    pub space: Option<u64>,
+    /// For each routine, if [`Options::by_call`] asked for it.
+    pub calls: Vec<Calls>,
 }
 
 impl Outcome {
     pub fn named_outputs(&self, code: &Code) -> Vec<(String, Value)> {
         let named = code.outputs(self.routine).zip(&self.outputs);
-        named.map(|((formal, _), value)| (formal.name.clone(), value.clone())).collect()
+        named.map(|(formal, value)| (formal.name.clone(), value.clone())).collect()
     }
 }
 
@@ -91,14 +108,15 @@ pub(crate) trait Machine {
 pub(crate) fn machine<'a>(code: &'a Code, mut options: Options<'a>) -> Box<dyn Machine + 'a> {
     options.detailed |= !options.model.is_unit();
     // Preparing the bulk loop does not pay for a short run.
-    let until_fast = (!options.model.is_logarithmic()).then_some(WARM_UP + 8 * code.instructions.len() as u64);
+    let until_fast =
+        (!options.model.is_logarithmic() && !options.by_call).then_some(WARM_UP + 8 * code.instructions.len() as u64);
     with_words!(code.bits, options.limits.max_memory, |words| {
         let executions = vec![0; code.instructions.len()];
         let tally = Tally { steps: 0, value_cost: 0, spin: Spin::default(), counts: Counts::default(), executions };
         Box::new(Interpreter {
             state: None,
             after_setup: None,
-            runner: Runner { code, words, options, until_fast, fast: None, tally },
+            runner: Runner { code, words, options, until_fast, fast: None, tally, gauge: None, log: None },
         })
     })
 }
@@ -127,6 +145,8 @@ struct Runner<'a, W: Words> {
     until_fast: Option<u64>,
     fast: Option<FastCode<W::Word>>,
     tally: Tally,
+    gauge: Option<Gauge>,
+    log: Option<CallLog>,
 }
 
 impl<W: Words> Machine for Interpreter<'_, W> {
@@ -161,7 +181,7 @@ impl<W: Words> Machine for Interpreter<'_, W> {
         let keeps_nothing = code.setup.is_none()
             && code.globals.registers.is_empty()
             && code.globals.arrays.iter().all(|&array| code[array].is_constant);
-        if !keeps_nothing || options.detailed || !routine.locals.links.is_empty() {
+        if !keeps_nothing || options.detailed || options.by_space || !routine.locals.links.is_empty() {
             return None;
         }
         // One frame serves all the runs. A long one is left to `run`, which watches the clock.
@@ -222,9 +242,17 @@ impl<W: Words> Runner<'_, W> {
         observed: bool,
     ) -> Result<Outcome, Stop> {
         let code = self.code;
-        let arguments = arguments.iter().map(|argument| self.words.word(argument.signed()));
-        let started = state.start(code, &self.words, routine, arguments);
+        let alive_before = state.alive();
+        let started = state.start(code, &self.words, routine, arguments, &|given| self.words.word(given.signed()));
         started.map_err(|reason| Stop { reason, span: code[routine].span, steps: 0 })?;
+        if self.options.by_space && self.gauge.as_ref().is_none_or(|gauge| gauge.entry != routine) {
+            self.gauge = Some(Gauge::new(code, routine));
+        }
+        if self.options.by_call {
+            let log = self.log.insert(CallLog::new(code.routines.len()));
+            log.enter(routine, 1, alive_before);
+            log.note_space(state.alive());
+        }
 
         let ending = self.run_to_end(state, host, observed).map_err(|reason| {
             if state.routine().is_some_and(|routine| code[routine].has_undefined_faults) {
@@ -238,17 +266,20 @@ impl<W: Words> Runner<'_, W> {
         }
         let steps = self.tally.steps;
         let stop = |reason: Reason| Stop { reason, span: code.instructions[state.pc].span, steps };
-        let (result, halted) = match (ending.map_err(stop)?, code[routine].result) {
-            (Flow::Returned(Some(word)), Some(register)) => {
-                (Some(state.export(code, &self.words, &word, code[register].ty).map_err(stop)?), None)
-            }
-            (Flow::Halted(status), _) => (None, Some(Box::new(status))),
-            _ => (None, None),
+        let (words, state) = (&self.words, &*state);
+        let export = |word: &W::Word, ty| state.export(code, words, word, ty);
+        let (result, halted) = match ending.map_err(stop)? {
+            Flow::Returned(word) => (state.result(code, words, routine, word, &export).map_err(stop)?, None),
+            Flow::Halted(status) => (None, Some(Box::new(status))),
+            Flow::Continue => (None, None),
         };
-        let outputs = state.outputs().zip(code.outputs(routine));
-        let outputs = outputs.map(|(word, (_, register))| state.export(code, &self.words, word, code[register].ty));
-        let outputs = outputs.collect::<Result<_, _>>().map_err(stop)?;
-        Ok(Outcome { routine, result, outputs, halted, steps, cost: self.cost() })
+        let outputs = state.outputs(code, words, routine, &export).map_err(stop)?;
+        let space = self.gauge.as_ref().map(|gauge| gauge.read(code, state));
+        let calls = self.log.take().map_or(Vec::new(), |mut log| {
+            log.unwind(0);
+            log.calls
+        });
+        Ok(Outcome { routine, result, outputs, halted, steps, cost: self.cost(), space, calls })
     }
 
     fn cost(&self) -> u128 {
@@ -290,6 +321,7 @@ impl<W: Words> Runner<'_, W> {
                 self.fast = if left == 0 { FastCode::new(self.code, &self.words) } else { None };
             }
             if let (Some(fast), false) = (&mut self.fast, observed) {
+                self.gauge.iter().for_each(|gauge| gauge.restrain(state));
                 let allowed = slice.min(limits.max_steps - self.tally.steps);
                 self.tally.steps += fast.run(self.code, &self.words, state, allowed);
                 self.tally.spin = Spin::default();
@@ -315,28 +347,42 @@ impl<W: Words> Runner<'_, W> {
         if (class.is_some() && tally.steps == max_steps) || tally.spin.total > max_steps {
             return Err(Limit::Steps.into());
         }
-        let reads_values = class.is_some() && (observed || model.is_logarithmic());
+        let reads_values =
+            class.is_some() && (observed || model.is_logarithmic() || (self.log.is_some() && !model.is_unit()));
         let operands: Vec<Value> = match reads_values {
             true => action.operands().into_iter().map(|operand| state.peek(code, words, operand)).collect(),
             false => Vec::new(),
         };
 
+        let (depth, alive_before) = (state.frames.len(), state.alive());
         let flow = state.step(code, words, host)?;
         tally.steps += u64::from(class.is_some());
         tally.executions[pc] += 1;
         tally.spin.record(code, instruction, class.is_some());
 
+        let mut cost = 1;
         if reads_values || observed {
             let peek = |register| state.peek(code, words, register);
             let result = action.result().filter(|_| reads_values).map(peek);
             if let Some(class) = class {
                 let loaded = result.iter().filter(|_| action.is_load());
-                tally.value_cost += u128::from(model.step_cost(class, operands.iter().chain(loaded)));
+                cost = model.step_cost(class, operands.iter().chain(loaded));
+                tally.value_cost += u128::from(cost);
             }
             if let (true, Some(routine)) = (observed, routine) {
                 let (steps, result) = (tally.steps, result.as_ref());
                 host.observe(&Event { pc, routine, class, steps, operands: &operands, result, peek: &peek })?;
             }
+        }
+        if let Some(log) = &mut self.log {
+            class.into_iter().for_each(|class| log.step(class, cost));
+            if let Action::Call { routine, .. } = *action {
+                log.enter(routine, depth + 1, alive_before);
+            }
+            if state.alive() > alive_before {
+                log.note_space(state.alive());
+            }
+            log.unwind(state.frames.len());
         }
         Ok(flow)
     }

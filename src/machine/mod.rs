@@ -3,7 +3,9 @@
 //! [`State::step`] executes one instruction and is the definition of the machine. The loop in
 //! [`fast`] runs the common instructions in bulk and hands everything else back to it.
 
+mod calls;
 mod console;
+mod entry;
 mod exposure;
 mod fast;
 mod globals;
@@ -12,14 +14,18 @@ mod heap;
 mod host;
 mod interpreter;
 mod limits;
+mod space;
 mod state;
 mod step;
 mod stop;
 
+pub(crate) use calls::Calls;
+pub(crate) use entry::Nested;
 pub(crate) use host::{Event, Host, Silent, Streams};
 pub(crate) use interpreter::{Machine, Options, Outcome, Record, machine};
 pub use limits::Limits;
 pub(crate) use limits::{Spin, code_allowance};
+pub(crate) use space::Gauge;
 pub(crate) use state::State;
 pub(crate) use step::Flow;
 pub(crate) use stop::{Fault, Limit, Reason, Stop, UNDEFINED};

@@ -12,8 +12,9 @@ use std::rc::Rc;
 use rand_mt::Mt;
 
 use super::globals::Lasting;
-use super::heap::{BlockId, Heap};
+use super::heap::{BlockId, Heap, Role};
 use super::limits::MAX_DEPTH;
+use super::space::{Occupancy, role_of};
 use super::{Fault, Limit, Reason, growth};
 use crate::isa::*;
 use crate::source::Span;
@@ -61,8 +62,10 @@ pub(crate) struct State<V> {
     pub(super) snapshot_bytes: u64,
     pub(super) random: Option<Box<Mt>>,
     pub(super) lasting: Rc<Lasting>,
-    /// The variables of the entry's parameters that it can change. They outlive its frame.
-    outputs: Vec<BlockId>,
+    /// The variables of the entry's parameters that it can change, and then of those that it returns
+    /// results in. They outlive its frame.
+    pub(super) outputs: Vec<BlockId>,
+    pub(super) occupancy: Occupancy,
 }
 
 impl<V: Clone + Default> State<V> {
@@ -84,6 +87,7 @@ impl<V: Clone + Default> State<V> {
             output_bytes: 0,
             snapshot_bytes: 0,
             outputs: Vec::new(),
+            occupancy: Occupancy::default(),
             random: None,
             lasting: Rc::new(Lasting::of(code)),
         };
@@ -101,8 +105,8 @@ impl<V: Clone + Default> State<V> {
         }
     }
 
-    pub(super) fn allocate(&mut self, link: Link, dimensions: &[Dimension]) -> BlockId {
-        let block = self.heap.variable(dimensions);
+    pub(super) fn allocate(&mut self, link: Link, dimensions: &[Dimension], role: Role) -> BlockId {
+        let block = self.heap.variable(dimensions, role);
         self.links[link.0 as usize] = Address::Element { block, index: 0 };
         block
     }
@@ -180,13 +184,15 @@ impl<V: Clone + Default> State<V> {
             earlier.for_each(drop);
         }
         self.stack_bytes += Self::frame_bytes(&code[routine].locals);
+        self.occupancy.frames += self.lasting.frame_space[routine.index()];
         growth::push(&mut self.frames, Frame { routine, call: call as u32 });
     }
 
     /// How many 8-byte words of frames can be added without reaching a limit.
     #[cfg(target_arch = "x86_64")]
     pub(super) fn room_for_frames(&self, max_memory: u64) -> usize {
-        (MAX_DEPTH - self.frames.len()).min(max_memory.saturating_sub(self.held()) as usize / 8)
+        let room = (MAX_DEPTH - self.frames.len()).min(max_memory.saturating_sub(self.held()) as usize / 8);
+        room.min(self.occupancy.unseen_frames.unwrap_or(usize::MAX))
     }
 
     /// The block of the array of one dimension that `link` stands for.
@@ -226,8 +232,9 @@ impl<V: Clone + Default> State<V> {
             growth::push(&mut self.parked_links, take(&mut self.links[link.0 as usize]));
         }
         for &array in &locals.arrays {
-            self.allocate(code[array].link, &code[array].shape.dimensions);
+            self.allocate(code[array].link, &code[array].shape.dimensions, role_of(&code[array]));
         }
+        self.note_space();
         self.pc = body.start;
         Ok(())
     }
@@ -249,42 +256,9 @@ impl<V: Clone + Default> State<V> {
         growth::release(&mut activations.parked, SPARE_ENTRIES);
         growth::release(&mut self.parked_links, SPARE_ENTRIES);
         growth::release(&mut self.frames, SPARE_ENTRIES);
+        self.occupancy.frames -= self.lasting.frame_space[frame.routine.index()];
         self.stack_bytes -= Self::frame_bytes(locals);
         self.recount(words);
-    }
-
-    /// Enters a routine from outside. A `var` parameter gets a variable of its own. An `out` parameter
-    /// takes no argument, unless there is one for every parameter.
-    pub fn start<W: Words<Word = V>>(
-        &mut self,
-        code: &Code,
-        words: &W,
-        routine: RoutineId,
-        mut arguments: impl ExactSizeIterator<Item = crate::word::Outcome<V>>,
-    ) -> Result<(), Reason> {
-        self.enter(code, words, routine, 0)?;
-        let takes_all = arguments.len() == code[routine].signature.len();
-        for formal in &code[routine].signature {
-            let Parameter::Register(register) = formal.parameter else { continue };
-            if let RegisterKind::Alias(link) = code[register].kind {
-                let block = self.allocate(link, &[]);
-                if formal.mode != Mode::In {
-                    self.heap.pin(block);
-                    self.outputs.push(block);
-                }
-            }
-            if (takes_all || formal.mode != Mode::Out)
-                && let Some(argument) = arguments.next()
-            {
-                self.write(code, words, register, argument?)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// The words of [`Code::outputs`], also after the entry has returned.
-    pub fn outputs(&self) -> impl Iterator<Item = &V> {
-        self.outputs.iter().map(|&block| &self.heap[block].words[0])
     }
 
     pub(super) fn address_of(&self, code: &Code, register: Reg) -> Address {

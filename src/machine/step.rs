@@ -64,6 +64,7 @@ impl<V: Clone + Default> State<V> {
             Action::Share { to, from } => {
                 let (holder, row) = self.locate(code, words, to)?;
                 self.heap.share(holder, row, self.row(code, words, from)?);
+                self.note_space();
                 self.recount(words);
             }
             &Action::Branch { on, when, target } => {
@@ -167,6 +168,7 @@ impl<V: Clone + Default> State<V> {
         let staying = self.heap.kept(self.heap[holder].rows[row], len);
         self.make_room(words, Heap::<V>::bytes_for(len - staying, inner))?;
         self.heap.resize(holder, row, len as usize, inner);
+        self.note_space();
         self.recount(words);
         self.write(code, words, kept, words.small(staying))
     }

@@ -214,10 +214,7 @@ impl Build<'_> {
 
     /// Why the routine cannot be the entry, if it cannot.
     pub fn obstacle(&self, built: &Built) -> Option<String> {
-        match &built.routine {
-            Ok(routine) => self.code.callable_parameters(*routine).err().map(String::from),
-            Err(error) => Some(error.clone().within(&self.code.source).in_one_line()),
-        }
+        built.routine.as_ref().err().map(|error| error.clone().within(&self.code.source).in_one_line())
     }
 
     fn clauses(&self, built: Built) -> Result<(RoutineId, Vec<Parsed>), Diagnostic> {

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::{Error, read_file};
+use super::Error;
 use crate::check::Check;
-use crate::contract::{Contract, Judge};
+use crate::contract::Contract;
 use crate::cost::{Counts, Model};
-use crate::isa::{Code, Formal, Mode, RoutineId, assembly};
+use crate::isa::{Code, RoutineId, assembly};
 use crate::machine::{Host, Limits, Options, Record, Streams, machine};
+use crate::prove;
 use crate::report::trace::{Style, Tracer};
-use crate::source::{Diagnostic, Source};
+use crate::source::Diagnostic;
 use crate::word::Value;
-use crate::{language, prove};
 
 /// Register code for one word length, ready to run any number of times.
 pub struct Compiled {
@@ -28,7 +28,7 @@ pub struct Compiled {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Run {
-    /// A function's result.
+    /// A function's result. [`Value::elements`] gives the parts of an array, or of several results.
     pub result: Option<Value>,
     /// The final value of each parameter that the entry can change, by name.
     pub outputs: Vec<(String, Value)>,
@@ -40,16 +40,18 @@ pub struct Run {
     pub cost: u128,
     /// The steps by class.
     pub counts: Counts,
+    /// The most words alive at once in variables, parameters and the elements of their arrays.
+    pub space: u64,
 }
 
 impl Compiled {
-    /// Runs the entry with no input. Each argument is a constant expression, as on the command line.
+    /// Runs the entry with no input. Each argument is a constant expression or an array, as on the command line.
     ///
     /// # Errors
     /// If the arguments do not suit the entry, or a fault or a limit stops the run.
     pub fn run(&self, arguments: &[&str]) -> Result<Run, Error> {
         let mut streams = Streams::collecting(std::io::empty(), self.limits.max_memory);
-        let record = self.execute(self.arguments(arguments)?.0, &mut streams);
+        let record = self.execute_in_full(self.arguments(arguments)?.0, &mut streams);
         let outcome = record.ending.map_err(|stop| Error::Stopped(stop.diagnostic(&self.code)))?;
         Ok(Run {
             outputs: outcome.named_outputs(&self.code),
@@ -58,6 +60,7 @@ impl Compiled {
             steps: outcome.steps,
             cost: outcome.cost,
             counts: record.counts,
+            space: outcome.space.unwrap_or_default(),
         })
     }
 
@@ -104,47 +107,21 @@ impl Compiled {
     }
 
     pub(crate) fn execute(&self, arguments: Vec<Value>, host: &mut dyn Host) -> Record<'_> {
-        let mut machine = machine(&self.code, self.options());
+        self.execute_with(self.options(), arguments, host)
+    }
+
+    /// A run that also measures its space.
+    pub(crate) fn execute_in_full(&self, arguments: Vec<Value>, host: &mut dyn Host) -> Record<'_> {
+        self.execute_with(Options { by_space: true, ..self.options() }, arguments, host)
+    }
+
+    pub(crate) fn execute_with(&self, mut options: Options, arguments: Vec<Value>, host: &mut dyn Host) -> Record<'_> {
+        let elements: usize =
+            arguments.iter().filter(|given| given.elements().is_some()).map(|array| array.words().len()).sum();
+        options.limits.max_memory = options.limits.max_memory.saturating_sub((elements * size_of::<Value>()) as u64);
+        let mut machine = machine(&self.code, options);
         let ending = machine.run(self.entry, &arguments, host);
         let (counts, executions, cost) = (*machine.counts(), machine.executions().to_vec(), machine.cost());
         Record { code: &self.code, entry: self.entry, model: &self.model, arguments, ending, counts, executions, cost }
-    }
-
-    /// The values of the arguments, and the warnings about them.
-    pub(crate) fn arguments(&self, texts: &[impl AsRef<str>]) -> Result<(Vec<Value>, Vec<Diagnostic>), Error> {
-        let name = &self.code[self.entry].name;
-        self.code
-            .callable_parameters(self.entry)
-            .map_err(|why| Error::Usage(format!("`{name}` cannot be the entry: {why}")))?;
-        let signature = &self.code[self.entry].signature;
-        let given: Vec<&Formal> =
-            signature.iter().filter(|formal| formal.mode != Mode::Out || texts.len() == signature.len()).collect();
-        let Some(types) = self.code.argument_types(self.entry, texts.len()) else {
-            let listed: Vec<String> =
-                given.iter().map(|formal| format!("{}: {}", formal.name, formal.type_name)).collect();
-            let takes = if listed.is_empty() { "no arguments".into() } else { format!("({})", listed.join("; ")) };
-            let others = if self.code.routines.len() > 1 { "; `--entry` picks another routine" } else { "" };
-            let count =
-                if texts.len() == 1 { "1 argument was".into() } else { format!("{} arguments were", texts.len()) };
-            return Err(Error::Usage(format!("`{name}` takes {takes}, but {count} given{others}")));
-        };
-        let (mut values, mut warnings) = (Vec::new(), Vec::new());
-        for ((text, Formal { name, .. }), ty) in texts.iter().map(AsRef::as_ref).zip(&given).zip(types) {
-            let source = match text.strip_prefix('@') {
-                Some(path) => Source::new(path, &read_file(path.as_ref())?),
-                None => Source::new(format!("argument {name}"), text.trim()),
-            };
-            let value = language::argument(&source, ty, &self.code, self.limits);
-            let (value, remarks) = value.map_err(|error| error.within(&source))?;
-            values.push(value);
-            warnings.extend(remarks.into_iter().map(|warning| warning.within(&source).into_warning()));
-        }
-        let inputs = values.iter().zip(given).filter(|(_, formal)| formal.mode != Mode::Out);
-        let inputs: Vec<Value> = inputs.map(|(value, _)| value.clone()).collect();
-        for clause in Judge::new(&self.code, self.contract(), self.options()).unmet(&inputs) {
-            let message = format!("this run breaks `requires {}`", clause.text());
-            warnings.push(clause.diagnostic(message, format!("`{name}` makes no promise for it")).into_warning());
-        }
-        Ok((values, warnings))
     }
 }

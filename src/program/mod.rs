@@ -1,5 +1,7 @@
 //! The library's front: load a program, compile it, run it, check it.
 
+mod arguments;
+mod array;
 mod build;
 mod checking;
 mod compiled;

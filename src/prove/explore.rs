@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::budget::Charge;
+use super::datum::Datum;
 use super::diagrams::{Bit, Diagrams};
 use super::integer::Int;
 use super::ledger::Ledger;
@@ -153,24 +154,29 @@ impl<'a> Explorer<'a> {
         }
         let Some(path) = path else { return Ok(()) };
         self.follow(routine, arguments, path, report, &mut |path, flow, report| match flow {
-            Flow::Returned(result) => report(self.finished(routine, path, result)?),
+            Flow::Returned(result) => report(self.finished(routine, path, Some(result))?),
             _ => report(self.finished(routine, path, None)?),
         })
     }
 
-    fn finished(&self, routine: RoutineId, path: Path, result: Option<Int>) -> Outcome<Ending> {
-        let typed = result.zip(self.code[routine].result);
-        let result =
-            typed.map(|(word, register)| self.words.read(&word, self.code[register].ty.is_signed())).transpose()?;
-        let outputs = path.state.outputs().zip(self.code.outputs(routine));
-        let outputs = outputs.map(|(word, (_, register))| self.words.read(word, self.code[register].ty.is_signed()));
-        let outputs = outputs.collect::<Outcome<_>>()?;
+    /// `returned` is what the routine's return gave, unless it halted.
+    fn finished(&self, routine: RoutineId, path: Path, returned: Option<Option<Int>>) -> Outcome<Ending> {
+        let (code, words) = (self.code, &self.words);
+        let export = |word: &Int, ty: Ty| Ok(Datum::Number(words.read(word, ty.is_signed())?));
+        let result = returned.map_or(Ok(None), |word| path.state.result(code, words, routine, word, &export));
+        let (Ok(result), Ok(outputs)) = (result, path.state.outputs(code, words, routine, &export)) else {
+            return Err(Trap::Exhausted);
+        };
+        let (result, outputs) = (result.as_ref().map(Datum::number), outputs.iter().map(Datum::number).collect());
         Ok(Ending::Finished(Box::new(Finished { inputs: path.inputs, result, outputs, ledger: path.ledger })))
     }
 
     fn follow(&self, routine: RoutineId, arguments: &[Int], mut first: Path, report: Report, end: End) -> Outcome<()> {
-        let arguments = arguments.iter().map(|argument| self.words.cut(argument));
-        first.state.start(self.code, &self.words, routine, arguments).map_err(|_| Trap::Exhausted)?;
+        let arguments: &[Datum] = &arguments.iter().cloned().map(Datum::Number).collect::<Vec<_>>();
+        match first.state.start(self.code, &self.words, routine, arguments, &|given| self.words.cut(&given.number())) {
+            Err(Reason::Fault(_)) => return report(Ending::Faulted(first.inputs)),
+            started => started.map_err(|_| Trap::Exhausted)?,
+        }
         let (mut frontier, mut running) = (Frontier::new(), vec![Waiting::from(first)]);
         loop {
             while let Some(mut path) = running.pop().map(|waiting| waiting.path) {

@@ -2,6 +2,7 @@
 
 mod budget;
 mod clause;
+mod datum;
 mod diagrams;
 mod explore;
 mod integer;

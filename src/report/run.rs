@@ -16,12 +16,15 @@ const MOST_BITS_SHOWN: u64 = 1 << 20;
 pub(crate) struct Json<'a> {
     n: u64,
     entry: &'a str,
-    result: Option<String>,
+    result: Option<serde_json::Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     outputs: Option<Map<String, serde_json::Value>>,
     output: &'a str,
     steps: u64,
     cost: u128,
+    /// Null if the run was stopped.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    space: Option<Option<u64>>,
     model: &'a str,
     counts: Map<String, serde_json::Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -35,7 +38,7 @@ pub(crate) struct Json<'a> {
 impl Json<'_> {
     /// Users store traces, so the object that ends one has only the keys of the first format.
     pub fn for_trace(self) -> Self {
-        Json { outputs: None, ..self }
+        Json { outputs: None, space: None, ..self }
     }
 }
 
@@ -51,11 +54,12 @@ pub(crate) fn json<'a>(record: &'a Record, output: &'a str, with_profile: bool) 
     Json {
         n: code.bits,
         entry: &code[record.entry].name,
-        result: record.result().map(Value::to_string),
+        result: record.result().map(value_json),
         outputs: Some(outputs_json(&outcome.map(|outcome| outcome.named_outputs(code)).unwrap_or_default())),
         output,
         steps: record.steps(),
         cost: record.cost,
+        space: Some(outcome.and_then(|outcome| outcome.space)),
         model: record.model.name(),
         counts: record.counts.iter().map(|(class, steps)| (class.name().into(), steps.into())).collect(),
         halt: outcome.and_then(|outcome| outcome.halted.as_deref()).map(Value::to_string),
@@ -69,13 +73,21 @@ pub(crate) fn json<'a>(record: &'a Record, output: &'a str, with_profile: bool) 
 }
 
 pub(super) fn outputs_json(outputs: &[(String, Value)]) -> Map<String, serde_json::Value> {
-    outputs.iter().map(|(name, value)| (name.clone(), value.to_string().into())).collect()
+    outputs.iter().map(|(name, value)| (name.clone(), value_json(value))).collect()
+}
+
+/// A word as a decimal string, and a list as a list of those.
+pub(super) fn value_json(value: &Value) -> serde_json::Value {
+    value.elements().map_or_else(|| value.to_string().into(), |elements| elements.iter().map(value_json).collect())
 }
 
 /// A value in decimal, and in hex too where that shows its bits.
 pub(crate) fn decimal_and_hex(value: &Value) -> String {
     let (decimal, hex) = (value.brief(Radix::Dec), value.brief(Radix::Hex));
-    let is_plain = value.ty() == Ty::Boolean || decimal == hex || value.to_i128().is_some_and(|number| number < 128);
+    let is_plain = value.elements().is_some()
+        || value.ty() == Ty::Boolean
+        || decimal == hex
+        || value.to_i128().is_some_and(|number| number < 128);
     if is_plain { decimal } else { format!("{decimal} ({hex})") }
 }
 
@@ -86,7 +98,9 @@ pub(crate) fn summary(out: &mut dyn Write, record: &Record) -> io::Result<()> {
         _ => value.brief(Radix::Dec),
     };
     if let Some(result) = record.result() {
-        writeln!(out, "result  {}", shown(result))?;
+        let several = result.elements().filter(|_| record.code.results(record.entry).count() > 1);
+        let results: Vec<String> = several.unwrap_or(std::slice::from_ref(result)).iter().map(shown).collect();
+        writeln!(out, "result  {}", results.join(", "))?;
     }
     for (name, value) in record.ending.iter().flat_map(|outcome| outcome.named_outputs(record.code)) {
         writeln!(out, "output  {name} = {}", shown(&value))?;

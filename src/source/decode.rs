@@ -18,9 +18,6 @@ pub(crate) enum DecodeError {
 /// else as UTF-8. Bytes that are not UTF-8 are read as Windows-1252: only comments and strings can
 /// hold them, and there the code page changes no result.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
-    if bytes.len() > MAX_SOURCE {
-        return Err(DecodeError::TooLarge);
-    }
     let text = if let Some(rest) = bytes.strip_prefix(b"\xff\xfe\0\0") {
         utf32(rest, u32::from_le_bytes)
     } else if let Some(rest) = bytes.strip_prefix(b"\0\0\xfe\xff") {

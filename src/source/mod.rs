@@ -12,7 +12,7 @@ mod reading;
 use std::io::Read;
 use std::ops::Range;
 
-pub(crate) use decode::{DecodeError, decode};
+pub(crate) use decode::DecodeError;
 pub use diagnostic::Diagnostic;
 pub(crate) use diagnostic::{Problem, SourceError, SourceResult, nearest};
 pub(crate) use document::{Block, document};
@@ -54,7 +54,12 @@ impl Span {
 
 /// Reads and decodes a text, taking no more than the size limit from an endless reader.
 pub(crate) fn read_text(reader: impl Read) -> Result<String, DecodeError> {
+    read_text_within(reader, MAX_SOURCE)
+}
+
+/// The same, with a limit of `most` bytes.
+pub(crate) fn read_text_within(reader: impl Read, most: usize) -> Result<String, DecodeError> {
     let mut bytes = Vec::new();
-    reader.take(MAX_SOURCE as u64 + 1).read_to_end(&mut bytes)?;
-    decode(&bytes)
+    reader.take(most as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > most { Err(DecodeError::TooLarge) } else { decode::decode(&bytes) }
 }

@@ -15,11 +15,16 @@ pub(crate) enum Radix {
 
 /// A value with more bits than this is shortened.
 const LONGEST_WHOLE: u64 = 256;
+/// So is a list with more elements than this.
+const LONGEST_LIST: usize = 64;
 
 impl Value {
     /// The value in `radix`. Hex and binary show the bits of its type, decimal the number that they
     /// stand for. A very long value keeps its ends, its bit length and a digest of all its bits.
     pub(crate) fn brief(&self, radix: Radix) -> String {
+        if let Some(elements) = self.elements() {
+            return self.brief_list(elements, radix);
+        }
         let length = self.word_length().min(self.ty().width(self.bits()));
         let short_negative = self.is_negative() && bit_length(self.signed()) <= LONGEST_WHOLE;
         match radix {
@@ -30,6 +35,16 @@ impl Value {
             Radix::Hex if self.pattern() > 9_u8.into() => format!("{:#x}", self.pattern()),
             _ => self.pattern().to_string(),
         }
+    }
+
+    fn brief_list(&self, elements: &[Value], radix: Radix) -> String {
+        let joined = |part: &[Value]| part.iter().map(|element| element.brief(radix)).collect::<Vec<_>>().join(", ");
+        if elements.len() <= LONGEST_LIST {
+            return format!("[{}]", joined(elements));
+        }
+        let mixed = |sum: u64, word: &Value| digest(&(IBig::from(sum) << 64 | IBig::from(digest(word.signed()))));
+        let (head, tail) = (joined(&elements[..8]), joined(&elements[elements.len() - 4..]));
+        format!("[{head}, .., {tail}][{} elements #{:016x}]", elements.len(), self.words().into_iter().fold(0, mixed))
     }
 
     /// Works on the signed form, which is short for a huge word of ones.

@@ -1,19 +1,23 @@
 //! A word outside the machine, in a form that no back end owns.
 
 use std::fmt::{self, Write};
+use std::sync::Arc;
 
 use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
 use super::Ty;
 
-/// An n-bit word with its type. It displays as a decimal number, or as `true` or `false`.
+/// An n-bit word with its type, or a list of values: an array, or the results of a routine that has
+/// several. It displays as a decimal number, as `true` or `false`, or as `[3, 1, 2]`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Value {
     /// The word read as signed, so that a huge word of ones is a small number.
     signed: IBig,
     ty: Ty,
     n: u64,
+    /// Those of a list, whose own word is zero.
+    elements: Option<Arc<Vec<Value>>>,
 }
 
 /// The bits in the magnitude of `number`.
@@ -42,19 +46,40 @@ impl Value {
     /// `number` cut to the width of `ty`.
     pub(crate) fn new(number: impl Into<IBig>, ty: Ty, n: u64) -> Value {
         let signed = ty.is_signed() || !ty.is_narrow(n);
-        Value { signed: wrap(number.into(), ty.width(n).min(n), signed), ty, n }
+        Value::from_signed(wrap(number.into(), ty.width(n).min(n), signed), ty, n)
     }
 
     /// The value whose type's bits are `pattern`, which is below 2^63.
     #[inline]
     pub(crate) fn from_pattern(pattern: u64, ty: Ty, n: u64) -> Value {
         let spare = if ty.is_signed() || !ty.is_narrow(n) { 64_u64.saturating_sub(ty.width(n)) } else { 0 };
-        Value { signed: ((pattern << spare) as i64 >> spare).into(), ty, n }
+        Value::from_signed(((pattern << spare) as i64 >> spare).into(), ty, n)
     }
 
     /// A register's content, which its type has cut already.
     pub(crate) fn from_signed(signed: IBig, ty: Ty, n: u64) -> Value {
-        Value { signed, ty, n }
+        Value { signed, ty, n, elements: None }
+    }
+
+    pub(crate) fn list(elements: Vec<Value>) -> Value {
+        Value { signed: IBig::ZERO, ty: Ty::INTEGER, n: 1, elements: Some(Arc::new(elements)) }
+    }
+
+    /// The elements or rows of an array, or each of several results. `None` for a single word.
+    pub fn elements(&self) -> Option<&[Value]> {
+        self.elements.as_deref().map(Vec::as_slice)
+    }
+
+    /// The words that it is made of, row by row.
+    pub(crate) fn words(&self) -> Vec<&Value> {
+        let (mut words, mut pending) = (Vec::new(), vec![self]);
+        while let Some(value) = pending.pop() {
+            match value.elements() {
+                Some(elements) => pending.extend(elements.iter().rev()),
+                None => words.push(value),
+            }
+        }
+        words
     }
 
     /// `number`, if `ty` holds it.
@@ -143,9 +168,10 @@ impl Value {
         if self.is_negative() { bit_length(&self.signed) } else { self.word_length() }
     }
 
-    /// The number that the word stands for by its type, if an `i128` holds it. A boolean is 0 or 1.
+    /// The number that the word stands for by its type, if an `i128` holds it. A boolean is 0 or 1,
+    /// and a list is no number.
     pub fn to_i128(&self) -> Option<i128> {
-        let signed = i128::try_from(&self.signed).ok()?;
+        let signed = i128::try_from(&self.signed).ok().filter(|_| self.elements.is_none())?;
         match self.n {
             _ if signed >= 0 || self.ty.is_signed() => Some(signed),
             n @ ..=127 => Some(signed & (i128::MAX >> (127 - n))),
@@ -156,6 +182,9 @@ impl Value {
     /// The word as a constant expression that is short when its ones or its zeros are few.
     pub(crate) fn expression(&self) -> String {
         const FEW: usize = 8;
+        if let Some(elements) = self.elements() {
+            return format!("[{}]", elements.iter().map(Value::expression).collect::<Vec<_>>().join(", "));
+        }
         if self.ty == Ty::Boolean || self.to_i128().is_some_and(|v| v.unsigned_abs() >> 64 == 0) {
             return self.to_string();
         }
@@ -184,6 +213,13 @@ impl Value {
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(elements) = self.elements() {
+            f.write_char('[')?;
+            for (position, element) in elements.iter().enumerate() {
+                write!(f, "{}{element}", if position == 0 { "" } else { ", " })?;
+            }
+            return f.write_char(']');
+        }
         match self.ty {
             Ty::Boolean => (!self.is_zero()).fmt(f),
             _ => self.number().fmt(f),

@@ -16,9 +16,12 @@ impl Resolver<'_> {
         let (Some(parameters), Some(result)) = (self.code.scalar_parameters(routine), self.code[routine].result) else {
             return Err(SourceError::new(name.span, "a clause can only call a function from scalars to a scalar"));
         };
-        let types = self.code.argument_types(routine, arguments.len());
+        let types = self.code.receivers(routine, arguments.len());
         let types = types.ok_or_else(|| name.takes(parameters.len(), arguments.len(), name.span))?;
-        let arguments = arguments.iter().zip(types).map(|(argument, ty)| self.expect(argument, ty == Ty::Boolean));
+        let arguments = arguments
+            .iter()
+            .zip(types)
+            .map(|(argument, formal)| self.expect(argument, self.code.ty_of(formal.parameter) == Ty::Boolean));
         Ok(typed(Term::Call(routine, arguments.collect::<SourceResult<_>>()?), self.code[result].ty))
     }
 

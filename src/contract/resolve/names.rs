@@ -109,7 +109,7 @@ impl Resolver<'_> {
                 Some(self.code.scalar_parameters(routine)?.get(position)?.1)
             }
             Term::Quantity(Quantity::Output(position)) => {
-                Some(self.code[self.code.outputs(routine).nth(position)?.1].ty)
+                Some(self.code.ty_of(self.code.outputs(routine).nth(position)?.parameter))
             }
             Term::Quantity(Quantity::Result) => Some(self.code[self.code[routine].result?].ty),
             _ => None,

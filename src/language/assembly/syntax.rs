@@ -97,8 +97,8 @@ pub(crate) struct Storage {
 
 pub(crate) struct Type {
     pub element: Name,
-    /// `None` is a dynamic dimension.
-    pub dimensions: Vec<Option<(Number, Number)>>,
+    /// A dynamic dimension has no last index, and no first if that is 0.
+    pub dimensions: Vec<Option<(Number, Option<Number>)>>,
 }
 
 pub(crate) struct Routine {

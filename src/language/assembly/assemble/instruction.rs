@@ -80,7 +80,7 @@ impl Assembler<'_> {
             ("store", [to, value]) => Action::Store { to: self.element(to, true)?, value: self.source(value)? },
             ("length", [to, of]) => Action::Length { to: self.destination(to)?, of: self.row(of, false)?.0 },
             ("resize", [kept, array, length]) => match self.row(array, true)? {
-                (path, left) if left[0] == Dimension::Dynamic => {
+                (path, left) if left[0].fixed_len().is_none() => {
                     Action::Resize { kept: self.destination(kept)?, array: path, length: self.source(length)? }
                 }
                 _ => {
@@ -194,7 +194,7 @@ impl Assembler<'_> {
     /// An array that can stand for one of `shape`; a dynamic dimension takes any.
     fn array_like(&mut self, operand: &Operand, shape: &Shape) -> SourceResult<Path> {
         let (path, left) = self.row(operand, false)?;
-        let takes = |(given, wanted): (&Dimension, &Dimension)| given == wanted || *wanted == Dimension::Dynamic;
+        let takes = |(given, wanted): (&Dimension, &Dimension)| given == wanted || wanted.fixed_len().is_none();
         let rows_fit = left.len() == shape.dimensions.len() && left.iter().zip(&shape.dimensions).all(takes);
         let element = self.code[path.array].shape.element;
         if rows_fit && element.is_stored_like(shape.element, self.code.bits) {

@@ -142,10 +142,16 @@ impl Assembler<'_> {
     }
 
     fn shape(&self, ty: &text::Type) -> SourceResult<Shape> {
-        let dimension = |bounds: &Option<(text::Number, text::Number)>| {
-            let Some((low, high)) = bounds else { return Ok(Dimension::Dynamic) };
+        let dimension = |bounds: &Option<(text::Number, Option<text::Number>)>| {
+            let (low, high) = match bounds {
+                None => return Ok(Dimension::DYNAMIC),
+                Some((low, high)) => (low, high.as_ref().unwrap_or(low)),
+            };
             let numbers = i128::try_from(&low.value).ok().zip(i128::try_from(&high.value).ok());
             let dimension = numbers.and_then(|(low, high)| Dimension::between(low, high));
+            let is_dynamic = matches!(bounds, Some((_, None)));
+            let dimension =
+                dimension.map(|fixed| if is_dynamic { Dimension::Dynamic { low: fixed.low() } } else { fixed });
             dimension.ok_or_else(|| SourceError::new(low.span.to(high.span), "bounds must rise, and lie within ±2^62"))
         };
         if ty.dimensions.len() > Dimension::MOST {
@@ -168,7 +174,7 @@ impl Assembler<'_> {
         let values = values.collect::<SourceResult<Vec<Value>>>()?;
         let elements = shape.dimensions.iter().fold(1_u64, |product, dimension| match dimension {
             Dimension::Fixed { len, .. } => product.saturating_mul(*len),
-            Dimension::Dynamic => 0,
+            Dimension::Dynamic { .. } => 0,
         });
         if !values.is_empty() && (self.current.is_some() || storage.names.len() > 1) {
             return Err(SourceError::new(first.span, "only a single global can be given values")
@@ -214,6 +220,7 @@ impl Assembler<'_> {
             self.code[id].result = Some(register);
             self.declare(&result, Declared::Register(register))?;
         }
+        let has_arrays = routine.parameters.iter().any(|parameter| !parameter.ty.dimensions.is_empty());
         for text::Parameter { mode, name, ty } in &routine.parameters {
             if let Some(mode) = mode.as_ref().filter(|mode| !["var", "out"].contains(&mode.key().as_str())) {
                 return Err(
@@ -233,7 +240,13 @@ impl Assembler<'_> {
                 }
             };
             let mode = mode.as_ref().map_or(Mode::In, |mode| if mode.key() == "out" { Mode::Out } else { Mode::InOut });
-            self.code[id].signature.push(Formal { name: name.text.clone(), type_name, mode, parameter });
+            if name.text.starts_with("%out") && mode != Mode::In {
+                self.code[id].returned.push(parameter);
+            } else if !(name.text.starts_with('%') && has_arrays && mode == Mode::In) {
+                // A routine that works on a copy of an array keeps the plain name for the copy.
+                let shown = name.text.strip_suffix(".argument").unwrap_or(&name.text);
+                self.code[id].signature.push(Formal::new(shown.into(), type_name, mode, parameter));
+            }
             self.code[id].parameters.push(parameter);
             self.declare(
                 name,

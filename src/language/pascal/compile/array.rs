@@ -49,8 +49,8 @@ impl Compiler<'_> {
     pub(super) fn array_bound(&mut self, place: &Place, array: &ArrayType, end: usize) -> SourceResult<Operand> {
         match array.dimension {
             Dimension::Fixed { .. } => Ok(self.type_bound(&array.index, end, place.span)),
-            Dimension::Dynamic if end == 0 => self.emit.size_constant(0, place.span),
-            Dimension::Dynamic => self.emit.last_index(&place.row()?),
+            Dimension::Dynamic { .. } if end == 0 => self.emit.size_constant(0, place.span),
+            Dimension::Dynamic { .. } => self.emit.last_index(&place.row()?),
         }
     }
 
@@ -119,7 +119,7 @@ impl Compiler<'_> {
     /// `fillchar` and its kin.
     pub(super) fn fill(&mut self, mut place: Place, bytes: Operand, byte: Operand, span: Span) -> SourceResult<()> {
         let (n, element) = (self.n(), place.ty.innermost().clone());
-        if place.ty.shape().dimensions.contains(&Dimension::Dynamic) {
+        if place.ty.shape().dimensions.contains(&Dimension::DYNAMIC) {
             return Err(SourceError::new(place.span, "`fillchar` cannot overwrite a dynamic or open array as a whole")
                 .help("start from its first element, as in `fillchar(a[0], ...)`"));
         }

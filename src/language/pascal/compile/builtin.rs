@@ -252,10 +252,10 @@ impl Compiler<'_> {
             },
         };
         match (function, &ty, place) {
-            (Function::Length, Type::Array(array), Some(place)) if array.dimension == Dimension::Dynamic => {
+            (Function::Length, Type::Array(array), Some(place)) if array.dimension == Dimension::DYNAMIC => {
                 self.emit.length(&place.row()?)
             }
-            (Function::Bound(1), Type::Array(array), Some(place)) if array.dimension == Dimension::Dynamic => {
+            (Function::Bound(1), Type::Array(array), Some(place)) if array.dimension == Dimension::DYNAMIC => {
                 self.array_bound(&place, array, 1)
             }
             (Function::SizeOf, Type::Array(array), Some(place)) if array.is_open => {
@@ -268,7 +268,7 @@ impl Compiler<'_> {
                 match (function, &ty, ty.as_array().map(|array| array.dimension)) {
                     (Function::SizeOf, ..) => self.emit.size_constant(ty.size(self.n()), span).map(Operand::long),
                     (Function::Length, _, Some(Dimension::Fixed { len, .. })) => self.emit.size_constant(len, span),
-                    (Function::Bound(0), _, Some(Dimension::Dynamic)) => self.emit.size_constant(0, span),
+                    (Function::Bound(0), _, Some(Dimension::Dynamic { .. })) => self.emit.size_constant(0, span),
                     (Function::Bound(end), Type::Array(array), Some(Dimension::Fixed { .. })) => {
                         Ok(self.type_bound(&array.index, end, span))
                     }

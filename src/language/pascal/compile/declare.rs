@@ -185,7 +185,7 @@ impl Compiler<'_> {
                 Dimension::Fixed { len, .. } => Err(Problem::expected(format!("{len} elements"), items.len())
                     .at(value.span)
                     .help("change the list or the array's bounds")),
-                Dimension::Dynamic => {
+                Dimension::Dynamic { .. } => {
                     Err(SourceError::new(value.span, "an inner array needs bounds to be given values"))
                 }
             },

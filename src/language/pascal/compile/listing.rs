@@ -183,7 +183,8 @@ impl Compiler<'_> {
 fn array_type(shape: &Shape, is_parameter: bool) -> Type {
     let levels = shape.dimensions.iter().enumerate().rev();
     levels.fold(Type::Scalar(shape.element.into()), |element, (level, &dimension)| {
-        let is_open = is_parameter && level == 0 && dimension == Dimension::Dynamic;
+        let dimension = if dimension.fixed_len().is_some() { dimension } else { Dimension::DYNAMIC };
+        let is_open = is_parameter && level == 0 && dimension == Dimension::DYNAMIC;
         Type::Array(Rc::new(ArrayType { dimension, index: Ty::INTEGER.into(), element, is_open }))
     })
 }

@@ -89,11 +89,12 @@ pub(super) fn compile(
 /// The value of a command-line argument for a parameter of type `ty` in `code`.
 pub(crate) fn argument(
     source: &Arc<Source>,
+    span: Span,
     ty: Ty,
     code: &Code,
     limits: Limits,
 ) -> SourceResult<(Value, Vec<SourceError>)> {
-    let expr = &parse_expression(source, source.all())?;
+    let expr = &parse_expression(source, span)?;
     let mut assigned_constants = HashSet::new();
     let mut compiler = Compiler::new(source, code.bits, limits, &mut assigned_constants);
     // An argument such as `e[k]` keeps its meaning whatever the listing declares.

@@ -186,6 +186,8 @@ impl Compiler<'_> {
         let mut handover = None;
         if let Some(result @ Place { ty: Type::Array(_), .. }) = returned {
             let out = self.array_parameter(id, "%out", &result.ty, span);
+            let routine = &mut self.emit.code[id];
+            routine.returned.extend(routine.parameters.last());
             handover = Some(Action::Share { to: self.path_of(&out)?, from: self.path_of(&result)? });
         }
         self.declarations(declarations)?;
@@ -224,18 +226,19 @@ impl Compiler<'_> {
             }
         }
         let routine = &mut self.emit.code[id];
-        routine.signature.push(isa::Formal {
-            name: name.clone(),
-            type_name: ty.to_string(),
-            mode: match mode {
-                Mode::Out => isa::Mode::Out,
-                Mode::Var => isa::Mode::InOut,
-                // The elements of a dynamic array are shared with the caller.
-                Mode::Value | Mode::Const if ty.is_dynamic() => isa::Mode::InOut,
-                Mode::Value | Mode::Const => isa::Mode::In,
-            },
-            parameter: routine.parameters[routine.signature.len()],
-        });
+        let passing = match mode {
+            // The caller decides the length of an open array.
+            Mode::Out if ty.as_array().is_some_and(|array| array.is_open) => isa::Mode::InOut,
+            Mode::Out => isa::Mode::Out,
+            Mode::Var => isa::Mode::InOut,
+            // The elements of a dynamic array are shared with the caller.
+            Mode::Value | Mode::Const if ty.has_dynamic_part() => isa::Mode::InOut,
+            Mode::Value | Mode::Const => isa::Mode::In,
+        };
+        let formal =
+            isa::Formal::new(name.clone(), ty.to_string(), passing, routine.parameters[routine.signature.len()]);
+        let element_range = ty.as_array().and(ty.innermost().range.as_deref().cloned());
+        routine.signature.push(isa::Formal { element_range, ..formal });
         Ok(Place { access: if *mode == Mode::Const { Access::ConstParameter } else { Access::Variable }, ..place })
     }
 

@@ -88,7 +88,7 @@ impl Scalar {
 
 impl Type {
     pub fn dynamic_array(element: Type, is_open: bool) -> Type {
-        Type::Array(Rc::new(ArrayType { dimension: Dimension::Dynamic, index: Ty::INTEGER.into(), element, is_open }))
+        Type::Array(Rc::new(ArrayType { dimension: Dimension::DYNAMIC, index: Ty::INTEGER.into(), element, is_open }))
     }
 
     pub fn as_array(&self) -> Option<&Rc<ArrayType>> {
@@ -100,7 +100,11 @@ impl Type {
 
     /// Whether assigning it shares the elements instead of copying them.
     pub fn is_dynamic(&self) -> bool {
-        self.as_array().is_some_and(|array| array.dimension == Dimension::Dynamic && !array.is_open)
+        self.as_array().is_some_and(|array| array.dimension == Dimension::DYNAMIC && !array.is_open)
+    }
+
+    pub fn has_dynamic_part(&self) -> bool {
+        self.is_dynamic() || self.as_array().is_some_and(|array| array.element.has_dynamic_part())
     }
 
     /// The type that is left when every dimension is indexed.
@@ -133,7 +137,7 @@ impl Type {
             Type::Scalar(scalar) => scalar.size(n).into(),
             Type::Array(array) => match array.dimension {
                 Dimension::Fixed { len, .. } => array.element.size(n).saturating_mul(len.into()),
-                Dimension::Dynamic => n.div_ceil(8).into(),
+                Dimension::Dynamic { .. } => n.div_ceil(8).into(),
             },
         }
     }
@@ -153,7 +157,7 @@ impl fmt::Display for Type {
         match self {
             Type::Scalar(scalar) => scalar.fmt(f),
             Type::Array(array) => match array.dimension {
-                Dimension::Dynamic => write!(f, "array of {}", array.element),
+                Dimension::Dynamic { .. } => write!(f, "array of {}", array.element),
                 fixed => write!(f, "array[{fixed}] of {}", array.element),
             },
         }

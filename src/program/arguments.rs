@@ -1,0 +1,80 @@
+//! From the texts of arguments to their values.
+
+use std::fs::File;
+use std::sync::Arc;
+
+use super::array::ArrayReader;
+use super::{Compiled, Error, read_file};
+use crate::contract::Judge;
+use crate::isa::{Formal, Mode, Parameter};
+use crate::language;
+use crate::source::{DecodeError, Diagnostic, Source, read_text_within};
+use crate::word::Value;
+
+/// The largest file of an array, whatever the memory limit.
+const LARGEST_FILE: u64 = 1 << 30;
+
+impl Compiled {
+    /// The values of the arguments, and the warnings about them.
+    pub(crate) fn arguments(&self, texts: &[impl AsRef<str>]) -> Result<(Vec<Value>, Vec<Diagnostic>), Error> {
+        let given = self.code.receivers(self.entry, texts.len()).ok_or_else(|| self.miscounted(texts.len()))?;
+        let (mut values, mut warnings) = (Vec::new(), Vec::new());
+        for (text, formal) in texts.iter().zip(&given) {
+            let source = self.source_of(text.as_ref(), formal)?;
+            let read = match formal.parameter {
+                Parameter::Register(register) => {
+                    language::argument(&source, source.all(), self.code[register].ty, &self.code, self.limits)
+                }
+                Parameter::Array(array) => {
+                    let is_file = text.as_ref().starts_with('@');
+                    ArrayReader::new(&source, &self.code, &self.code[array].shape, self.limits).read(is_file)
+                }
+            };
+            let (value, remarks) = read.map_err(|error| error.within(&source))?;
+            values.push(value);
+            warnings.extend(remarks.into_iter().map(|warning| warning.within(&source).into_warning()));
+        }
+        let inputs = values.iter().zip(given).filter(|(_, formal)| formal.mode != Mode::Out);
+        let inputs: Vec<Value> = inputs.map(|(value, _)| value.clone()).collect();
+        for clause in Judge::new(&self.code, self.contract(), self.options()).unmet(&inputs) {
+            let message = format!("this run breaks `requires {}`", clause.text());
+            let consequence = format!("`{}` makes no promise for it", self.code[self.entry].name);
+            warnings.push(clause.diagnostic(message, consequence).into_warning());
+        }
+        Ok((values, warnings))
+    }
+
+    fn source_of(&self, text: &str, formal: &Formal) -> Result<Arc<Source>, Error> {
+        let Some(path) = text.strip_prefix('@') else {
+            return Ok(Source::new(format!("argument {}", formal.name), text.trim()));
+        };
+        if let Parameter::Register(_) = formal.parameter {
+            return Ok(Source::new(path, &read_file(path.as_ref())?));
+        }
+        // The bytes, their text and its copy in the source are alive together.
+        let most = (self.limits.max_memory / 4).min(LARGEST_FILE);
+        match File::open(path).map_err(Into::into).and_then(|file| read_text_within(file, most as usize)) {
+            Ok(text) => Ok(Source::new(path, &text)),
+            Err(DecodeError::TooLarge) => {
+                Err(Error::unreadable(path, "an array's file may take a quarter of `--max-memory`, and at most 1 GiB"))
+            }
+            Err(DecodeError::Binary) => {
+                Err(Error::unreadable(path, "it is a binary file; save the numbers as text or CSV"))
+            }
+            Err(error) => Err(Error::unreadable(path, error)),
+        }
+    }
+
+    fn miscounted(&self, count: usize) -> Error {
+        let declared = |formal: &Formal| format!("{}: {}", formal.name, formal.type_name);
+        let listed: Vec<String> = self.code.inputs(self.entry).map(declared).collect();
+        let takes = if listed.is_empty() { "no arguments".into() } else { format!("({})", listed.join("; ")) };
+        let remedy = match self.code.scalar_parameters(self.entry) {
+            None if count > listed.len() => "; put an array in quotes, as in '[3, 1, 2]'",
+            _ if self.code.routines.len() > 1 => "; `--entry` picks another routine",
+            _ => "",
+        };
+        let count = if count == 1 { "1 argument was".into() } else { format!("{count} arguments were") };
+        Error::Usage(format!("`{}` takes {takes}, but {count} given{remedy}", self.code[self.entry].name))
+    }
+}
