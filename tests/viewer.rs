@@ -91,3 +91,48 @@ fn each_step_of_a_recursion_shows_its_own_call() {
     let k: Vec<&Value> = views.iter().map(|view| &view["variables"][0]).collect();
     assert_eq!(json!(k), json!(["k 0001", "k 0001", "k 000[0]", "k 000[1]"]));
 }
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_elements_that_a_line_reads_and_writes_are_marked() {
+    let listing = "procedure f(var a: array of integer; i: integer);\nbegin\n  a[i] := a[0] + a[1];\n  a[0] := 9\nend;";
+    let views = views(listing, "[3,-1,7] 2", &["slider=1", "slider=2", "slider=4", "End", "Home"]);
+    let arrays: Vec<&Value> = views.iter().map(|view| &view["arrays"][0]).collect();
+    let expected = [
+        "a 3 -1 7:i",
+        "a 3:read -1 7:i",
+        "a 3:read:earlier -1:read 7:i",
+        "a 3:read:earlier -1:read:earlier 2:written:i",
+        "a 9:written -1 2:i",
+        "a 3 -1 7:i",
+    ];
+    assert_eq!(json!(arrays), json!(expected));
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_callers_array_stays_in_view_while_a_callee_changes_it() {
+    let listing = "var g: array[1..2, 5..6] of integer;
+        procedure put(var x: integer; v: integer); begin x := v end;
+        procedure down(k: integer); begin if k = 0 then put(g[2, 5], 8) else down(k - 1) end;
+        begin down(1); g[1, 6] := 4 end.";
+    let views = views(listing, "", &["End", "ArrowLeft", "#calls li:nth-child(2) button"]);
+    assert_eq!(views[1]["arrays"], json!(["g[1] 0 4:written", "g[2] 8 0"]));
+    assert_eq!(views[2]["arrays"], json!(["g[1] 0 0", "g[2] 8:written 0"]));
+    assert_eq!(views[2]["calls"], json!(["main", "down(1)", "down(0)", "put(0, 8)"]));
+    assert_eq!((&views[3]["calls"], &views[1]["calls"]), (&json!(["main"]), &json!(["main"])));
+    assert!(views[3]["position"].as_str().unwrap().starts_with("step 1 "));
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_long_array_and_a_deep_recursion_are_cut_short() {
+    let listing = "var a: array of byte;
+        procedure f(k: integer); begin if k > 0 then f(k - 1) else a[1] := 7 end;
+        begin setlength(a, 600); f(30) end.";
+    let views = views(listing, "", &["End"]);
+    assert_eq!(views[0]["arrays"], json!(["a"]));
+    assert_eq!(views[1]["arrays"][0], format!("a 0 7:written{}", " 0".repeat(510)));
+    assert_eq!((&views[1]["calls"][0], &views[1]["calls"][10]), (&json!("22 more"), &json!("f(0)")));
+    assert!(views[1]["omissions"].as_str().unwrap().contains("first 512 elements"));
+}

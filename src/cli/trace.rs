@@ -65,7 +65,7 @@ impl Trace {
     fn draw(&self, compiled: &Compiled, arguments: Vec<Value>, page: &Path) -> Result<Status, Failure> {
         let mut draft = Draft::begin(page, &[&self.invocation.program])?;
         let mut streams = Streams::new(io::stdin().lock(), io::sink());
-        let mut recorder = Recorder::new(&compiled.code, compiled.entry, &arguments, self.radix, &mut streams);
+        let mut recorder = Recorder::new(&compiled.code, self.radix, &mut streams);
         let record = compiled.execute(arguments, &mut recorder);
         draft.out.write_all(recorder.page(&record).as_bytes()).map_err(|error| draft.failure(error))?;
         draft.finish()?;

@@ -2,9 +2,9 @@
 
 use std::io::{self, BufRead, Write};
 
-use super::growth;
+use super::{View, growth};
 use crate::cost::Class;
-use crate::isa::{Pc, Reg, RoutineId};
+use crate::isa::{Pc, RoutineId};
 use crate::word::{Value, affordable};
 
 pub(crate) trait Host {
@@ -31,6 +31,9 @@ pub(crate) trait Host {
     fn observes(&self) -> bool {
         false
     }
+
+    /// Shows an observer the machine before the entry's first instruction.
+    fn begin(&mut self, _entry: RoutineId, _view: &dyn View) {}
 
     fn observe(&mut self, _event: &Event) -> io::Result<()> {
         Ok(())
@@ -119,6 +122,6 @@ pub(crate) struct Event<'a> {
     /// The values of [`crate::isa::Action::operands`] before the step.
     pub operands: &'a [Value],
     pub result: Option<&'a Value>,
-    /// Reads a register as it is now.
-    pub peek: &'a dyn Fn(Reg) -> Value,
+    /// The machine as it is now.
+    pub view: &'a dyn View,
 }

@@ -5,6 +5,7 @@ use std::time::Instant;
 use super::calls::CallLog;
 use super::fast::FastCode;
 use super::globals::Globals;
+use super::view::{View, Window};
 use super::{Calls, Event, Flow, Gauge, Host, Limit, Limits, Reason, Spin, State, Stop};
 use crate::cost::{Counts, Model};
 use crate::isa::{Action, Code, Parameter, RoutineId};
@@ -253,6 +254,9 @@ impl<W: Words> Runner<'_, W> {
             log.enter(routine, 1, alive_before);
             log.note_space(state.alive());
         }
+        if observed {
+            host.begin(routine, &Window { code, words: &self.words, state });
+        }
 
         let ending = self.run_to_end(state, host, observed).map_err(|reason| {
             if state.routine().is_some_and(|routine| code[routine].has_undefined_faults) {
@@ -362,8 +366,8 @@ impl<W: Words> Runner<'_, W> {
 
         let mut cost = 1;
         if reads_values || observed {
-            let peek = |register| state.peek(code, words, register);
-            let result = action.result().filter(|_| reads_values).map(peek);
+            let view = &Window { code, words, state };
+            let result = action.result().filter(|_| reads_values).map(|register| view.register(register));
             if let Some(class) = class {
                 let loaded = result.iter().filter(|_| action.is_load());
                 cost = model.step_cost(class, operands.iter().chain(loaded));
@@ -371,7 +375,7 @@ impl<W: Words> Runner<'_, W> {
             }
             if let (true, Some(routine)) = (observed, routine) {
                 let (steps, result) = (tally.steps, result.as_ref());
-                host.observe(&Event { pc, routine, class, steps, operands: &operands, result, peek: &peek })?;
+                host.observe(&Event { pc, routine, class, steps, operands: &operands, result, view })?;
             }
         }
         if let Some(log) = &mut self.log {

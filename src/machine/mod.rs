@@ -18,6 +18,7 @@ mod space;
 mod state;
 mod step;
 mod stop;
+mod view;
 
 pub(crate) use calls::Calls;
 pub(crate) use entry::Nested;
@@ -29,3 +30,4 @@ pub(crate) use space::Gauge;
 pub(crate) use state::State;
 pub(crate) use step::Flow;
 pub(crate) use stop::{Fault, Limit, Reason, Stop, UNDEFINED};
+pub(crate) use view::{Storage, View};

@@ -1,16 +1,20 @@
 //! A run as one page that works offline. The page's script draws it from the JSON recorded here.
 
+mod arrays;
+mod calls;
+mod page;
+
 use std::collections::HashMap;
 use std::io::{self, BufRead};
 
 use serde::Serialize;
-use serde_json::json;
 
-use super::profile::steps_by_row;
-use super::trace::{ending, equation};
-use crate::isa::{Action, Code, Mode, Parameter, Printer, Reg, RegisterKind, RoutineId};
-use crate::machine::{Event, Host, Record};
+use super::trace::equation;
+use crate::isa::{Action, Code, Parameter, Printer, Reg, RoutineId};
+use crate::machine::{Event, Host, View};
 use crate::word::{Radix, Value, digest, wrap};
+use arrays::{Arrays, Update};
+use calls::Calls;
 
 /// Past these, the run goes on unrecorded and the page says so.
 const MOST_STEPS: usize = 50_000;
@@ -23,7 +27,7 @@ const MOST_OUTPUT: usize = 1 << 16;
 type Change = (usize, String, String);
 
 /// The machine after a step and the free instructions that follow it. The first is before any step.
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct Frame {
     /// The step's instruction.
     pc: Option<usize>,
@@ -31,6 +35,10 @@ struct Frame {
     changes: Vec<Change>,
     /// The length of the output so far, in UTF-16 units as the page counts them.
     output: usize,
+    /// The innermost open call.
+    call: Option<usize>,
+    #[serde(flatten)]
+    arrays: Update,
 }
 
 pub(crate) struct Recorder<'a> {
@@ -41,6 +49,8 @@ pub(crate) struct Recorder<'a> {
     /// The named registers that each routine shows.
     variables: Vec<Vec<Reg>>,
     digests: HashMap<Reg, u64>,
+    arrays: Arrays<'a>,
+    calls: Calls,
     frames: Vec<Frame>,
     bytes: usize,
     is_full: bool,
@@ -72,43 +82,39 @@ fn variables(code: &Code, routine: RoutineId) -> Vec<Reg> {
 
 impl<'a> Recorder<'a> {
     /// The program reads the input of `host`.
-    pub fn new(
-        code: &'a Code,
-        entry: RoutineId,
-        arguments: &[Value],
-        radix: Radix,
-        host: &'a mut dyn Host,
-    ) -> Recorder<'a> {
-        let variables = code.routine_ids().map(|routine| variables(code, routine)).collect();
-        let frames = vec![Frame { pc: None, values: String::new(), changes: Vec::new(), output: 0 }];
-        let (digests, output) = Default::default();
-        let mut recorder = Recorder {
+    pub fn new(code: &'a Code, radix: Radix, host: &'a mut dyn Host) -> Recorder<'a> {
+        Recorder {
             code,
             printer: Printer::new(code, true),
             radix,
             host,
-            variables,
-            digests,
-            frames,
+            variables: code.routine_ids().map(|routine| variables(code, routine)).collect(),
+            digests: HashMap::new(),
+            arrays: Arrays::new(code),
+            calls: Calls::default(),
+            frames: vec![Frame::default()],
             bytes: 0,
             is_full: false,
             is_closed: false,
-            output,
-        };
-        let signature = &code[entry].signature;
-        let takes_argument =
-            signature.iter().map(|formal| formal.mode != Mode::Out || arguments.len() == signature.len());
-        let given =
-            recorder.variables[entry.index()].clone().into_iter().zip(takes_argument).filter(|&(_, takes)| takes);
-        for ((register, _), value) in given.zip(arguments) {
-            recorder.note(register, value);
+            output: String::new(),
         }
-        for &register in code.globals.registers.iter().take(MOST_VARIABLES) {
-            if let RegisterKind::Variable { initial: Some(value), .. } = &code[register].kind {
-                recorder.note(register, value);
-            }
+    }
+
+    /// Brings the last frame up to date with what `routine` can see.
+    fn look(&mut self, routine: RoutineId, view: &dyn View) {
+        for position in 0..self.variables[routine.index()].len().min(MOST_VARIABLES) {
+            let register = self.variables[routine.index()][position];
+            self.note(register, &view.register(register));
         }
-        recorder
+    }
+
+    fn look_at_arrays(&mut self, routine: RoutineId, view: &dyn View, event: Option<&Event>) {
+        let Some(Frame { arrays: update, .. }) = self.frames.last_mut() else { return };
+        self.arrays.refresh(self.calls.open_routines(), routine, view, update);
+        if let Some(event) = event {
+            self.arrays.touch(event, update);
+            self.arrays.refresh(self.calls.open_routines(), routine, view, update);
+        }
     }
 
     fn note(&mut self, register: Reg, value: &Value) {
@@ -121,61 +127,6 @@ impl<'a> Recorder<'a> {
                 frame.changes.push(change);
             }
         }
-    }
-
-    pub fn page(self, record: &Record) -> String {
-        let (code, totals) = (self.code, steps_by_row(record));
-        let lines = code
-            .listed_rows().map(|row| json!({"row": row, "number": code.source.locate(row).1, "text": code.source.row(row), "total": totals.get(&row)}));
-        let routines = code.routine_ids().zip(&self.variables).map(|(routine, variables)| {
-            let instructions = self.printer.body(routine).map(|(pc, label, text)| {
-                json!({"pc": pc, "label": label, "text": text, "line": code.row_of(pc), "class": code.instructions[pc].class().map(|class| class.name())})
-            });
-            let shown = variables.iter().take(MOST_VARIABLES).map(|&register| {
-                let ty = code[register].ty;
-                json!({"register": register.index(), "name": self.printer.register(register, routine), "type": ty.to_string(), "width": ty.width(code.bits), "zero": Value::new(0, ty, code.bits).to_string()})
-            });
-            json!({"name": code[routine].name, "instructions": instructions.collect::<Vec<_>>(), "variables": shown.collect::<Vec<_>>()})
-        });
-        let omissions = [
-            (
-                self.is_full,
-                format!(
-                    "Only the first {} of {} can be stepped through; the totals are those of the whole run.",
-                    super::grouped(self.frames.len() - 1),
-                    super::counted(record.steps(), "step")
-                ),
-            ),
-            (
-                code.bits > MOST_BITS,
-                format!("The grids show the low {} of {} bits.", super::grouped(MOST_BITS), super::grouped(code.bits)),
-            ),
-            (
-                self.variables.iter().any(|variables| variables.len() > MOST_VARIABLES),
-                format!("Only the first {MOST_VARIABLES} variables of a routine are shown."),
-            ),
-            (!code.arrays.is_empty(), "Arrays are not drawn; a step that reads or writes an element shows it.".into()),
-            (self.output.len() >= MOST_OUTPUT, "The program's output is cut short.".into()),
-        ];
-        let data = json!({
-            "ending": ending(record, Radix::Dec),
-            "n": code.bits,
-            "mostBits": MOST_BITS,
-            "entry": record.entry.index(),
-            "steps": record.steps(),
-            "counts": record.counts.iter().map(|(class, total)| json!({"name": class.name(), "total": total})).collect::<Vec<_>>(),
-            "lines": lines.collect::<Vec<_>>(),
-            "routines": routines.collect::<Vec<_>>(),
-            "frames": self.frames,
-            "output": self.output,
-            "omissions": omissions.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text).collect::<Vec<_>>(),
-        });
-        // With no `<` in it, nothing that a user wrote can end the element that holds the data.
-        let data = data.to_string().replace('<', "\\u003c");
-        include_str!("page.html")
-            .replace("/* style */", include_str!("style.css"))
-            .replace("/* script */", include_str!("script.js"))
-            .replace("/* data */", &data)
     }
 }
 
@@ -201,28 +152,49 @@ impl Host for Recorder<'_> {
         !self.is_full
     }
 
+    fn begin(&mut self, entry: RoutineId, view: &dyn View) {
+        self.calls.enter(self.code, entry, 0, view);
+        self.frames[0].call = self.calls.innermost;
+        for &register in self.code.globals.registers.iter().take(MOST_VARIABLES) {
+            self.note(register, &view.register(register));
+        }
+        self.look(entry, view);
+        self.look_at_arrays(entry, view, None);
+    }
+
     fn observe(&mut self, event: &Event) -> io::Result<()> {
+        let is_long = event.class.is_some() && self.frames.len() > MOST_STEPS;
+        self.is_full = is_long || self.bytes + self.arrays.bytes + self.calls.bytes > MOST_BYTES;
+        if self.is_full {
+            return Ok(());
+        }
         if event.class.is_some() {
-            self.is_full = self.frames.len() > MOST_STEPS || self.bytes > MOST_BYTES;
-            if self.is_full {
-                return Ok(());
-            }
-            let (values, output) = (
-                equation(self.code, &self.printer, event, self.radix),
-                self.frames.last().map_or(0, |frame| frame.output),
-            );
-            self.bytes += values.len() + 48;
-            self.frames.push(Frame { pc: Some(event.pc), values, changes: Vec::new(), output });
+            let values = equation(self.code, &self.printer, event, self.radix);
+            let output = self.frames.last().map_or(0, |frame| frame.output);
+            let (call, arrays) = (self.calls.innermost, self.arrays.unchanged());
+            self.bytes += values.len() + 72;
+            self.frames.push(Frame { pc: Some(event.pc), values, changes: Vec::new(), output, call, arrays });
+            self.is_closed = false;
         }
         // A frame shows the routine of its step, so a call or a return closes it.
-        self.is_closed = matches!(self.code.instructions[event.pc].action, Action::Call { .. } | Action::Return)
-            || (self.is_closed && event.class.is_none());
-        if !self.is_closed {
-            for position in 0..self.variables[event.routine.index()].len().min(MOST_VARIABLES) {
-                let register = self.variables[event.routine.index()][position];
-                self.note(register, &(event.peek)(register));
+        match self.code.instructions[event.pc].action {
+            Action::Call { routine, .. } => {
+                // The caller's arrays are still bound, unless it has called itself.
+                if routine != event.routine && !self.is_closed {
+                    self.look_at_arrays(event.routine, event.view, None);
+                }
+                self.calls.enter(self.code, routine, self.frames.len() - 1, event.view);
+            }
+            Action::Return => self.calls.leave(),
+            _ if self.is_closed => {}
+            _ => {
+                self.look(event.routine, event.view);
+                self.look_at_arrays(event.routine, event.view, Some(event));
+                return Ok(());
             }
         }
+        self.is_closed = true;
+        self.arrays.pass_over();
         Ok(())
     }
 }

@@ -1,91 +1,5 @@
 // @ts-check
-"use strict";
-
-/**
- * @typedef {{pc: number, label: ?string, text: string, line: number, class: ?string}} Instruction
- * @typedef {{register: number, name: string, type: string, width: number, zero: string}} Variable
- * @typedef {{name: string, instructions: Instruction[], variables: Variable[]}} Routine
- * @typedef {[register: number, hex: string, text: string]} Change
- * @typedef {{pc: ?number, values: string, changes: Change[], output: number}} Frame
- * @typedef {object} Run
- * @property {string} ending
- * @property {number} n
- * @property {number} mostBits
- * @property {number} entry
- * @property {number} steps
- * @property {{name: string, total: number}[]} counts
- * @property {{row: number, number: number, text: string, total: ?number}[]} lines
- * @property {Routine[]} routines
- * @property {Frame[]} frames The state before the first step, and after each.
- * @property {string} output
- * @property {string[]} omissions
- */
-
-/** @type {(id: string) => HTMLElement} */
-const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
-
-/** @type {Run} */
-const run = JSON.parse(byId("run").textContent ?? "");
-const slider = /** @type {HTMLInputElement} */ (byId("slider"));
-const blockSize = /** @type {HTMLInputElement} */ (byId("block"));
-const lastStep = run.frames.length - 1;
-let current = 0;
-
-/** @type {(count: number) => string} */
-const grouped = (count) => count.toLocaleString("en");
-
-/**
- * Text only ever enters the page through here, as text.
- * @type {(tag: string, className: string, ...children: (string | Node)[]) => HTMLElement}
- */
-function element(tag, className, ...children) {
-  const made = document.createElement(tag);
-  made.className = className;
-  made.append(...children);
-  return made;
-}
-
-// Indices over the frames, so that any step can be drawn without replaying those before it.
-
-/** @type {Map<?number, {instruction: Instruction, routine: Routine}>} */
-const places = new Map();
-for (const routine of run.routines) {
-  for (const instruction of routine.instructions) places.set(instruction.pc, { instruction, routine });
-}
-
-/** @type {(step: number) => Instruction | undefined} */
-const instructionAt = (step) => places.get(run.frames[step]?.pc)?.instruction;
-
-/** The steps, in order, under each line, class and register. @type {Map<string, number[]>} */
-const stepsOf = new Map();
-run.frames.forEach((frame, step) => {
-  const instruction = instructionAt(step);
-  const keys = frame.changes.map(([register]) => `register ${register}`);
-  if (instruction) keys.push(`line ${instruction.line}`, `class ${instruction.class}`);
-  for (const key of keys) (stepsOf.get(key) ?? stepsOf.set(key, []).get(key))?.push(step);
-});
-
-/** How many of a key's steps are at or before `step`. @type {(key: string, step: number) => number} */
-function countUpTo(key, step) {
-  const steps = stepsOf.get(key) ?? [];
-  let [low, high] = [0, steps.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (steps[middle] <= step) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-/** @type {(variable: Variable, step: number) => {bits: string, text: string}} */
-function valueAt({ register, width, zero }, step) {
-  const key = `register ${register}`;
-  const changedAt = stepsOf.get(key)?.[countUpTo(key, step) - 1] ?? -1;
-  const [, hex, text] = run.frames[changedAt]?.changes.findLast((change) => change[0] === register) ?? [0, "0", zero];
-  return { bits: BigInt(`0x${hex}`).toString(2).padStart(Math.min(width, run.mostBits), "0"), text };
-}
-
-// Drawing
+// Draws the listing, the code, the variables and the counts, and moves through the run.
 
 const listingRows = run.lines.map((line) => {
   const spent = element("span", "spent");
@@ -100,13 +14,18 @@ const listingRows = run.lines.map((line) => {
   return { line, row, spent };
 });
 
-/** Marks a row, and scrolls its pane only if it is out of sight. @type {(pane: HTMLElement, row?: HTMLElement) => void} */
+/** Scrolls a pane only if the row is out of sight. @type {(pane: HTMLElement, row: HTMLElement) => void} */
+function reveal(pane, row) {
+  const top = row.offsetTop - pane.scrollTop;
+  if (top < 0 || top + row.offsetHeight > pane.clientHeight) pane.scrollTop = row.offsetTop - pane.clientHeight / 3;
+}
+
+/** @type {(pane: HTMLElement, row?: HTMLElement) => void} */
 function mark(pane, row) {
   pane.querySelector(".current")?.classList.remove("current");
   if (!row) return;
   row.classList.add("current");
-  const top = row.offsetTop - pane.scrollTop;
-  if (top < 0 || top + row.offsetHeight > pane.clientHeight) pane.scrollTop = row.offsetTop - pane.clientHeight / 3;
+  reveal(pane, row);
 }
 
 /** @type {(instruction?: Instruction) => void} */
@@ -168,9 +87,10 @@ function drawVariables(routine) {
     const name = element("span", "name", variable.name);
     name.title = variable.type;
     const className = now.text === before.text ? "variable" : "variable changed";
-    return element("div", className, name, grid(now.bits, before.bits), element("span", "value", `= ${now.text}`));
+    return element("div", className, name, showsBits.checked ? grid(now.bits, before.bits) : "", element("span", "value", `= ${now.text}`));
   });
   const pane = byId("variables");
+  pane.classList.toggle("numbers", !showsBits.checked);
   const nameLength = Math.max(1, ...routine.variables.map(({ name }) => name.length));
   pane.style.setProperty("--name-width", `${nameLength}ch`);
   // Up to 64 bits are fitted on one line, if they stay legible.
@@ -206,6 +126,8 @@ function show(step) {
   byId("output").textContent = run.output.slice(0, frame.output);
   byId("output").hidden = frame.output === 0;
   for (const { id, target } of MOVES) byId(id).ariaDisabled = String(target() === current);
+  drawCalls();
+  drawArrays(routine);
   drawListing(instruction);
   drawCode(routine, instruction);
   drawVariables(routine);
@@ -243,7 +165,7 @@ document.addEventListener("keydown", (event) => {
 });
 slider.max = String(lastStep);
 slider.oninput = () => show(Number(slider.value));
-blockSize.oninput = window.onresize = () => show(current);
+blockSize.oninput = showsBits.onchange = window.onresize = () => show(current);
 
 document.title = `${run.ending} · wordram`;
 document.body.style.setProperty("--spent-width", `${String(lastStep).length + String(run.steps).length + 5}ch`);
@@ -254,5 +176,6 @@ byId("omissions").hidden = run.omissions.length === 0;
 
 // `run.html#step=12&block=4` opens at a step, for a link on a slide.
 const opening = new URLSearchParams(location.hash.slice(1));
+showsBits.checked = run.isAboutBits || opening.has("block");
 blockSize.value = opening.get("block") ?? blockSize.value;
 show(Math.floor(Number(opening.get("step"))) || 0);
