@@ -2,7 +2,7 @@
 //! its own steps and no instruction is more than one.
 
 use super::body::Charge;
-use super::{Builder, Kind, Operand, ScalarType};
+use super::{Builder, Front, Kind, Operand, ScalarType};
 use crate::isa::{Action, ArrayId, Dimension, Path, Reg, Shape};
 use crate::source::{SourceResult, Span};
 use crate::word::{Binary, Ty};

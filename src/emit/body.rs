@@ -33,7 +33,7 @@ pub(super) struct Body<T> {
     /// How many of them are known to be out of reach of a call.
     pub secured: usize,
     pub busy: Vec<Reg>,
-    is_uncounted: bool,
+    pub is_uncounted: bool,
     instructions: Vec<Instruction>,
     labels: Vec<Pc>,
     last_label: Option<Pc>,
@@ -112,23 +112,21 @@ impl<T: ScalarType> Builder<T> {
         self.code[routine.expect("a routine was begun")].body = start..self.code.instructions.len();
     }
 
-    /// Drops every body that is being built, after an error in one.
-    pub fn abandon_routines(&mut self) {
-        self.suspended.clear();
-        self.body = Body::new(None);
+    /// How many routines are being built.
+    pub fn open_routines(&self) -> usize {
+        self.suspended.len()
+    }
+
+    /// Drops the bodies that were begun after the first `open`, after an error in one.
+    pub fn abandon_routines(&mut self, open: usize) {
+        if let Some(outer) = self.suspended.drain(open..).next() {
+            self.body = outer;
+        }
     }
 
     /// Goes to the routine's return.
     pub fn leave_routine(&mut self, span: Span) {
         self.jump(END, span);
-    }
-
-    /// Runs `work`, none of whose instructions is a step: what a construct needs beyond what it costs.
-    pub fn uncounted<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
-        let outer = std::mem::replace(&mut self.body.is_uncounted, true);
-        let outcome = work(self);
-        self.body.is_uncounted = outer;
-        outcome
     }
 
     /// Emits an instruction that has no class, and so is never a step.

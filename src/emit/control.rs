@@ -21,6 +21,14 @@ pub(crate) trait Front: Sized {
         outcome
     }
 
+    /// Runs `work`, none of whose instructions is a step: what a construct needs beyond what it costs.
+    fn uncounted<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
+        let outer = std::mem::replace(&mut self.builder().body.is_uncounted, true);
+        let outcome = work(self);
+        self.builder().body.is_uncounted = outer;
+        outcome
+    }
+
     /// Evaluates `later` while the operands keep the values that they have now.
     fn holding<R>(&mut self, operands: &mut Vec<Operand<Self::Scalar>>, later: impl FnOnce(&mut Self) -> R) -> R {
         let mark = self.builder().held();
@@ -93,6 +101,14 @@ pub(crate) trait Front: Sized {
         self.builder().bind(skip);
         otherwise.map_or(Ok(()), |otherwise| otherwise(self))?;
         self.builder().bind(done);
+        Ok(())
+    }
+
+    /// What `break` leaves for `exit`, though it is no loop.
+    fn breakable(&mut self, exit: Label, body: impl FnOnce(&mut Self) -> SourceResult<()>) -> SourceResult<()> {
+        self.builder().body.loops.push(Loop { next: None, exit });
+        body(self)?;
+        self.builder().body.loops.pop();
         Ok(())
     }
 

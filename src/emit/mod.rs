@@ -2,7 +2,7 @@
 //!
 //! A front end says what the listing does, and each step of it becomes one counted instruction. Nothing
 //! is optimised. Whatever else a construct needs is marked free here, and a front end can leave an
-//! operator uncounted only by asking for [`Builder::uncounted`].
+//! operator uncounted only by asking for [`Front::uncounted`].
 
 mod array;
 mod body;

@@ -1,7 +1,7 @@
 //! Operators. Each is one step, unless all its operands are constants.
 
 use super::body::Charge;
-use super::{Builder, Kind, Operand, ScalarType};
+use super::{Builder, Front, Kind, Operand, ScalarType};
 use crate::isa::{Action, Reg};
 use crate::machine::{Fault, Limit};
 use crate::source::{Problem, SourceResult, Span};

@@ -212,6 +212,15 @@ impl fmt::Display for Dimension {
     }
 }
 
+impl Shape {
+    /// Whether an array with these dimensions can stand for one of this shape.
+    pub fn takes(&self, given: &[Dimension]) -> bool {
+        let takes =
+            |(wanted, given): (&Dimension, &Dimension)| wanted == given || !matches!(wanted, Dimension::Fixed { .. });
+        given.len() == self.dimensions.len() && self.dimensions.iter().zip(given).all(takes)
+    }
+}
+
 impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let dimensions: Vec<String> = self.dimensions.iter().map(Dimension::to_string).collect();

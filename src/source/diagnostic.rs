@@ -42,6 +42,9 @@ struct Detail {
     problem: Problem,
     span: Span,
     help: Option<String>,
+    note: Option<String>,
+    /// Where the text at fault is spelt, if a macro brought it to `span`.
+    spelling: Option<Span>,
 }
 
 pub(crate) type SourceResult<T> = Result<T, SourceError>;
@@ -55,7 +58,7 @@ impl Problem {
         let help = matches!(self, Problem::Unsupported(_)).then(|| {
             "wordram runs the integer part of Pascal: whole numbers, booleans, enumerations and arrays of them".into()
         });
-        SourceError(Box::new(Detail { problem: self, span, help }))
+        SourceError(Box::new(Detail { problem: self, span, help, note: None, spelling: None }))
     }
 }
 
@@ -81,6 +84,20 @@ impl SourceError {
     pub fn help(mut self, help: impl Into<String>) -> SourceError {
         self.0.help = Some(help.into());
         self
+    }
+
+    pub fn note(mut self, note: String) -> SourceError {
+        self.0.note = Some(note);
+        self
+    }
+
+    pub fn spelt_at(mut self, spelling: Span) -> SourceError {
+        self.0.spelling = Some(spelling).filter(|&spelling| spelling != self.0.span);
+        self
+    }
+
+    pub fn spelling(&self) -> Option<Span> {
+        self.0.spelling
     }
 
     /// Gives the remedy unless the error has one.
@@ -188,9 +205,14 @@ impl Diagnostic {
         let snippet = snippet.annotation(AnnotationKind::Primary.span(start - from..end - from));
         let level = if self.is_warning { Level::WARNING } else { Level::ERROR };
         let origin = annotate_snippets::Origin::path(file).line(line).char_column(text[..start].chars().count() + 1);
+        let note = self.error.0.note.as_ref().map(|note| Level::NOTE.message(note));
         let help = self.error.0.help.as_ref().map(|help| Level::HELP.message(help));
         let group = annotate_snippets::Group::with_title(level.primary_title(self.message()));
-        let rendered = renderer.render(&[group.elements((from > 0).then_some(origin)).element(snippet).elements(help)]);
+        let rendered = renderer.render(&[group
+            .elements((from > 0).then_some(origin))
+            .element(snippet)
+            .elements(note)
+            .elements(help)]);
         // After an origin of its own, the window is set off as if it came from a second file.
         let rows =
             rendered.split('\n').enumerate().filter(|&(row, text)| from == 0 || row != 3 || !text.contains(":::"));

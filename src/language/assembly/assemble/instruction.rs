@@ -194,10 +194,8 @@ impl Assembler<'_> {
     /// An array that can stand for one of `shape`; a dynamic dimension takes any.
     fn array_like(&mut self, operand: &Operand, shape: &Shape) -> SourceResult<Path> {
         let (path, left) = self.row(operand, false)?;
-        let takes = |(given, wanted): (&Dimension, &Dimension)| given == wanted || wanted.fixed_len().is_none();
-        let rows_fit = left.len() == shape.dimensions.len() && left.iter().zip(&shape.dimensions).all(takes);
         let element = self.code[path.array].shape.element;
-        if rows_fit && element.is_stored_like(shape.element, self.code.bits) {
+        if shape.takes(&left) && element.is_stored_like(shape.element, self.code.bits) {
             return Ok(path);
         }
         Err(Problem::expected(format!("`{shape}`"), format!("`{}`", Shape { dimensions: left, element }))

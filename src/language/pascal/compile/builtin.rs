@@ -4,6 +4,7 @@ use super::operand::Operand;
 use super::scope::Symbol;
 use super::types::{Scalar, Type};
 use super::{Compiler, promotion};
+use crate::emit::Front;
 use crate::isa::{Action, Digits, Dimension, Input};
 use crate::language::fit::fitting_type;
 use crate::language::pascal::syntax::ast::Expr;

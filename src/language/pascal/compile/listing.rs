@@ -121,7 +121,7 @@ impl Compiler<'_> {
             Err(error) if error.is_limit() || (error.is_duplicate() && !names.is_empty()) => return Err(error),
             Err(error) => error,
         };
-        self.emit.abandon_routines();
+        self.emit.abandon_routines(0);
         self.scopes.close_to(depth);
         self.enclosing.clear();
         self.warnings.truncate(warnings);
