@@ -2,6 +2,7 @@
 
 mod change;
 mod code;
+mod flow;
 mod format;
 mod instruction;
 mod link;
@@ -10,6 +11,7 @@ mod rename;
 mod signature;
 
 pub(crate) use code::*;
+pub(crate) use flow::{Changes, Flow};
 pub(crate) use format::Conversion;
 pub(crate) use instruction::*;
 pub(crate) use print::{FORMAT, Printer, assembly, plain};
