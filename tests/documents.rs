@@ -52,7 +52,7 @@ fn a_broken_listing_in_a_document_is_never_passed_over_in_silence() {
     let broken = format!("{MARKDOWN}```\nfunction last(x: integer): integer; begin last := x / 2 end;\n```\n");
     fed("run - 3", &broken).fails(0, &["warning", "passed over"]);
     fed("run - 3 --entry last", &broken).fails(2, &["write `div`"]);
-    fed("run -", "Prose.\n```c\nint x;\n```\n").fails(2, &["holds no listing"]);
+    fed("run -", "Prose.\n```sh\nmake all\n```\n").fails(2, &["holds no listing"]);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 //! rule of cost. A new one is a folder here, a grammar, and a row of [`LANGUAGES`].
 
 mod assembly;
+mod c;
 mod comment;
 mod fit;
 mod library;
@@ -33,7 +34,7 @@ pub(crate) struct Language {
 }
 
 /// Where a text fits several, the first is taken.
-pub(crate) static LANGUAGES: [Language; 2] = [
+pub(crate) static LANGUAGES: [Language; 3] = [
     Language {
         name: "pascal",
         endings: &["pas", "pp", "dpr", "lpr"],
@@ -42,11 +43,18 @@ pub(crate) static LANGUAGES: [Language; 2] = [
         read: pascal::read,
     },
     Language {
+        name: "c",
+        endings: &["c", "h", "cpp", "cc", "cxx", "hpp", "hh", "hxx"],
+        labels: &["c", "c++", "cpp", "cxx", "cc", "h", "hpp"],
+        recognise: c::recognise,
+        read: c::read,
+    },
+    Language {
         name: "assembly",
         endings: &["wra"],
         labels: &[],
         recognise: assembly::recognise,
-        read: |reading, listings| assembly::read(reading, listings, pascal::clause),
+        read: |reading, listings| assembly::read(reading, listings, [pascal::clause, c::clause]),
     },
 ];
 
@@ -76,6 +84,11 @@ pub(crate) trait Text: Send + Sync {
     fn clause(&self, source: &Source, span: Span) -> SourceResult<Tree>;
     /// An error is one that no routine can be blamed for.
     fn compile(&self, request: &Request) -> SourceResult<Compilation>;
+
+    /// Whether the language has faults of its own to look for, so that a routine is checked without an `ensures`.
+    fn needs_no_clause(&self) -> bool {
+        false
+    }
 
     /// The first mistake, if no routine at all could be read.
     fn hopeless(&self) -> Option<&SourceError> {

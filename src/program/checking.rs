@@ -56,7 +56,9 @@ impl Program {
             warnings.append(&mut build.warnings);
             for built in built {
                 let check = match applicable(&build, built, n)? {
-                    Ok(compiled) if compiled.contract.ensures.is_empty() => continue,
+                    Ok(compiled) if compiled.contract.ensures.is_empty() && !self.text(roots[0]).needs_no_clause() => {
+                        continue;
+                    }
                     Ok(compiled) => {
                         warnings.extend(compiled.contract.warnings().cloned());
                         judge(&compiled, &compiled.contract, start)
@@ -73,10 +75,15 @@ impl Program {
         if checks.is_empty() { Err(Error::NothingToCheck) } else { Ok(checks) }
     }
 
-    /// The routines that have an `ensures`, or else the entry.
+    /// The routines that have something to check, or else the entry.
     fn checked(&self) -> Result<Vec<Root>, Error> {
-        let ensures = |root: &Root| self.outline(*root).claims.iter().any(|claim| claim.kind == ClaimKind::Ensures);
-        let roots: Vec<Root> = self.roots().filter(ensures).collect();
+        let has_claim = |&root: &Root| {
+            self.outline(root)
+                .claims
+                .iter()
+                .any(|claim| claim.kind == ClaimKind::Ensures || self.text(root).needs_no_clause())
+        };
+        let roots: Vec<Root> = self.roots().filter(has_claim).collect();
         let only_entry = self.entry.is_some() || !self.clauses.is_empty() || roots.is_empty();
         Ok(if only_entry { vec![self.entry()?] } else { roots })
     }

@@ -11,7 +11,7 @@ use crate::isa::Code;
 use crate::source::{Name, Reading, Source, SourceError, SourceResult, Span};
 use syntax::Item;
 
-/// Assembly has no expressions of its own, and is lent a notation for its clauses.
+/// Assembly has no expressions of its own, and is lent the notations of its clauses.
 type Notation = fn(&Source, Span) -> SourceResult<Tree>;
 
 struct Assembly {
@@ -20,14 +20,21 @@ struct Assembly {
     outlines: Vec<Outline>,
     /// The only word length that it runs at, with the place that says so.
     fixed_bits: Option<(u64, Span)>,
-    notation: Notation,
+    /// For `{@ }` and flags, and for `/*@ */`.
+    notations: [Notation; 2],
+    /// The places of the clauses of the second kind.
+    slashed: Vec<Span>,
 }
 
 pub(super) fn recognise(source: &Source, span: Span) -> Likeness {
     if syntax::is_assembly(source, span) { Likeness::Surely } else { Likeness::No }
 }
 
-pub(super) fn read(reading: &mut Reading, listings: &Listings, notation: Notation) -> SourceResult<Box<dyn Text>> {
+pub(super) fn read(
+    reading: &mut Reading,
+    listings: &Listings,
+    notations: [Notation; 2],
+) -> SourceResult<Box<dyn Text>> {
     let &Listings::File(span) = listings else { unreachable!("assembly has no label for blocks") };
     let mut items = syntax::parse(&reading.source, span)?;
     let (mut outlines, mut claims) = (Vec::new(), Vec::new());
@@ -49,7 +56,14 @@ pub(super) fn read(reading: &mut Reading, listings: &Listings, notation: Notatio
         }
     }
     let fixed_bits = assemble::fixed_bits(&reading.source, &items)?;
-    Ok(Box::new(Assembly { items, span, outlines, fixed_bits, notation }))
+    let claims = outlines.iter().flat_map(|outline| &outline.claims).map(|claim| claim.span);
+    let slashed = claims.filter(|&claim| is_slashed(&reading.source, claim)).collect();
+    Ok(Box::new(Assembly { items, span, outlines, fixed_bits, notations, slashed }))
+}
+
+/// Whether a clause stands in `/*@ */`.
+fn is_slashed(source: &Source, clause: Span) -> bool {
+    source.text[..clause.start as usize].rsplit_once('@').is_some_and(|(before, _)| before.trim_end().ends_with("/*"))
 }
 
 impl Text for Assembly {
@@ -72,7 +86,7 @@ impl Text for Assembly {
     }
 
     fn clause(&self, source: &Source, span: Span) -> SourceResult<Tree> {
-        (self.notation)(source, span)
+        self.notations[usize::from(self.slashed.binary_search_by_key(&span.start, |it| it.start).is_ok())](source, span)
     }
 
     fn compile(&self, request: &Request) -> SourceResult<Compilation> {

@@ -4,6 +4,7 @@ mod instruction;
 mod operand;
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use crate::isa::*;
 use crate::language::Request;
@@ -213,6 +214,14 @@ impl Assembler<'_> {
         let id = self.code.add_routine(name.text.clone(), name.span);
         self.code.fresh_name(Namespace::Routines, &name.text);
         self.code.names.insert(&name.text, Named::Routine(id));
+        let source = Arc::clone(&self.code.source);
+        if claims.iter().any(|claim| super::is_slashed(&source, claim.span)) {
+            let restated = |claim: &Claim| {
+                let (open, close) = if super::is_slashed(&source, claim.span) { ("/*", "*/") } else { ("(*", "*)") };
+                format!("{open}@ {} {} {close}", claim.kind.keyword(), source.slice(claim.span))
+            };
+            self.code[id].restated = claims.iter().map(restated).collect();
+        }
         (self.code[id].claims, self.current) = (claims, Some(id));
         if let Some((result, ty)) = &routine.result {
             let result = result.clone().unwrap_or(Name { text: "result".into(), span: ty.span });

@@ -1,0 +1,283 @@
+//! From C's trees to register code, for the functions that the roots reach and no others.
+//!
+//! Some things are known only once the code is there, such as which variables can be read before they are
+//! written. They are [`Learned`], and the code is made again with them.
+
+mod array;
+mod builtin;
+mod call;
+mod choice;
+mod declare;
+mod expression;
+mod fragment;
+mod function;
+mod header;
+mod library;
+mod operator;
+mod place;
+mod pointer;
+mod print;
+mod scope;
+mod size;
+mod statement;
+mod types;
+mod usage;
+
+use std::cell::RefCell;
+use std::collections::{HashMap, HashSet, VecDeque};
+use std::rc::Rc;
+
+pub(super) use library::is_builtin;
+pub(super) use types::{is_standard_type, scalar_type, standard_type};
+
+use super::syntax::ast::Function;
+use super::syntax::parse_function;
+use super::unit::{Routine, Unit};
+use crate::emit::{self, Builder, Front};
+use crate::isa::{Changes, Flow, Mode, Named, Names, Namespace, Parameter, Pc, Reg, RoutineId};
+use crate::language::{Compilation, Request};
+use crate::source::{Name, SourceError, SourceResult, Span};
+use crate::word::Ty;
+use function::{Frame, Instance};
+use place::Place;
+use scope::{Scope, Symbol};
+use usage::Usage;
+
+type Operand = emit::Operand<Ty>;
+
+/// Tells a declaration from all others, even from those that one macro makes.
+type Identity = (Span, String);
+
+#[derive(Default)]
+struct Learned {
+    /// The variables that can be read before they are written, and so need a flag.
+    flagged: HashSet<Identity>,
+    /// By block.
+    fragments: HashMap<usize, fragment::Interface>,
+    has_grown: bool,
+}
+
+/// A function's tree, with what is read off it once.
+struct Definition {
+    function: Function,
+    usage: Rc<Usage>,
+    always_returns: bool,
+}
+
+/// A variable that is declared without a value.
+struct Unset {
+    identity: Identity,
+    routine: RoutineId,
+    register: Reg,
+    /// Where in its routine's body.
+    declared_at: Pc,
+}
+
+struct Compiler<'a> {
+    unit: &'a Unit,
+    request: &'a Request<'a>,
+    definitions: &'a RefCell<HashMap<usize, SourceResult<Rc<Definition>>>>,
+    learned: &'a mut Learned,
+    emit: Builder<Ty>,
+    frame: Frame,
+    /// What each item at the top declares. `None` while it is being compiled.
+    globals: HashMap<usize, Option<SourceResult<Scope>>>,
+    /// A function's static variables, which all its instances for one type share.
+    statics: HashMap<(Identity, Option<Ty>), Symbol>,
+    instances: HashMap<Instance, RoutineId>,
+    /// How many instances each function has.
+    instance_counts: HashMap<Routine, usize>,
+    pending: VecDeque<(Instance, RoutineId)>,
+    unset: Vec<Unset>,
+    drafts: Vec<fragment::Draft>,
+    /// A flag that is always set, for a pointer to a variable that needs none.
+    always_set: Option<Reg>,
+    warnings: Vec<SourceError>,
+}
+
+impl Front for Compiler<'_> {
+    type Scalar = Ty;
+
+    fn builder(&mut self) -> &mut Builder<Ty> {
+        &mut self.emit
+    }
+}
+
+pub(super) fn compile(unit: &Unit, request: &Request) -> SourceResult<Compilation> {
+    let (definitions, mut learned) = (RefCell::default(), Learned::default());
+    loop {
+        let mut compiler = Compiler {
+            unit,
+            request,
+            definitions: &definitions,
+            learned: &mut learned,
+            emit: Builder::new(request.source, request.n, request.limits),
+            frame: Frame::default(),
+            globals: HashMap::new(),
+            statics: HashMap::new(),
+            instances: HashMap::new(),
+            instance_counts: HashMap::new(),
+            pending: VecDeque::new(),
+            unset: Vec::new(),
+            drafts: Vec::new(),
+            always_set: None,
+            warnings: Vec::new(),
+        };
+        let roots = compiler.roots()?;
+        compiler.learn();
+        if !std::mem::take(&mut compiler.learned.has_grown) {
+            return Ok(compiler.finish(roots));
+        }
+    }
+}
+
+impl Compiler<'_> {
+    fn n(&self) -> u64 {
+        self.emit.n()
+    }
+
+    fn definition(&self, item: usize) -> SourceResult<Rc<Definition>> {
+        let parse = || {
+            let function = parse_function(self.unit.tokens_of(item), &|name| self.unit.is_type(name, item))?;
+            Ok(Rc::new(Definition {
+                always_returns: function::always_returns(&function.body),
+                usage: Rc::new(Usage::of(std::slice::from_ref(&function.body))),
+                function,
+            }))
+        };
+        self.definitions.borrow_mut().entry(item).or_insert_with(parse).clone()
+    }
+
+    /// Compiles the roots, what their clauses name, and all that those reach.
+    fn roots(&mut self) -> SourceResult<Vec<SourceResult<RoutineId>>> {
+        let (unit, request) = (self.unit, self.request);
+        self.emit.code.names = Names::new(false);
+        let mut roots = Vec::new();
+        for &root in request.roots {
+            let id = self.entry_instance(unit.routines[root]).map_err(|error| unit.explained(error, request.source));
+            if let Ok(id) = id {
+                self.emit.code[id].claims.clone_from(&unit.outlines[root].claims);
+                self.emit.code[id].restated = self.restated(root);
+            }
+            roots.push(id);
+        }
+        let home = request.roots.last().map_or(0, |&root| unit.home(unit.routines[root]));
+        for name in request.mentioned {
+            self.name_for_clauses(name, home);
+        }
+        self.drain()?;
+        Ok(roots)
+    }
+
+    /// The clauses of an outline as assembly text holds them.
+    fn restated(&self, outline: usize) -> Vec<String> {
+        let restated = |claim: &crate::isa::Claim| {
+            let text = super::clause::restated(self.unit, self.request.source, claim.span).ok()?;
+            Some(format!("/*@ {} {text} */", claim.kind.keyword()))
+        };
+        self.unit.outlines[outline].claims.iter().filter_map(restated).collect()
+    }
+
+    fn name_for_clauses(&mut self, name: &Name, home: usize) {
+        let candidates = self.unit.candidates(&name.text, home);
+        if self.emit.code.names.get(&name.text).is_some() || candidates.iter().any(|&item| self.is_of_fragment(item)) {
+            return;
+        }
+        self.frame = Frame::at(home);
+        let named = match self.functions(&name.text)[..] {
+            [function] => self.entry_instance(Routine::Function(function)).map(Named::Routine),
+            [_, _, ..] => Ok(Named::Overloaded),
+            [] => match self.global(name) {
+                Ok(Some(Symbol::Constant(value))) => {
+                    let code_name = self.emit.code.fresh_name(Namespace::Storage(None), &name.text);
+                    self.emit.code.constants.push((code_name, value.clone()));
+                    Ok(Named::Constant(value))
+                }
+                Ok(Some(Symbol::Place(Place::Array(array)))) if self.emit.code[array.row.array].is_constant => {
+                    Ok(Named::ConstantArray(array.row.array))
+                }
+                Ok(Some(Symbol::Place(_))) => Ok(Named::Variable),
+                Ok(Some(Symbol::Type(_)) | None) => return,
+                Err(error) => Err(error),
+            },
+        };
+        self.emit.code.names.insert(&name.text, named.unwrap_or_else(Named::Unfit));
+    }
+
+    /// Compiles every function that has been called and has no body yet.
+    fn drain(&mut self) -> SourceResult<()> {
+        while let Some((instance, id)) = self.pending.pop_front() {
+            let (outer, open) = (std::mem::take(&mut self.frame), self.emit.open_routines());
+            let warnings = self.warnings.len();
+            let outcome = self.body(&instance, id);
+            self.frame = outer;
+            match outcome {
+                Ok(()) => {}
+                Err(error) if error.is_limit() => return Err(error),
+                Err(error) => {
+                    self.emit.abandon_routines(open);
+                    self.warnings.truncate(warnings);
+                    self.emit.code[id].flaw = Some(self.unit.explained(error, self.request.source));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn learn(&mut self) {
+        let code = &self.emit.code;
+        let (mut flow, changes) = (Flow::new(code), Changes::of(code));
+        for draft in self.drafts.iter().filter(|draft| !code[draft.routine].body.is_empty()) {
+            self.learned.fragments.entry(draft.block).or_default().settle(draft, code, &mut flow, &changes);
+            self.learned.has_grown = true;
+        }
+        let drafted: HashSet<RoutineId> = self.drafts.iter().map(|draft| draft.routine).collect();
+        for Unset { identity, routine, register, declared_at } in &self.unset {
+            let body = &code[*routine].body;
+            // A jump can go past the declaration.
+            let starts = [body.start, body.start + declared_at];
+            if !body.is_empty() && !drafted.contains(routine) && flow.fate(*register, &starts).is_read_first {
+                self.learned.has_grown |= self.learned.flagged.insert(identity.clone());
+            }
+        }
+    }
+
+    fn finish(mut self, roots: Vec<SourceResult<RoutineId>>) -> Compilation {
+        self.settle_modes();
+        let code = &mut self.emit.code;
+        code.listed.sort_by_key(|span| span.start);
+        code.listed.dedup();
+        // In assembly text, a local hides a global of its name in any case of letters.
+        let locals = code.registers.iter().filter(|it| it.owner.is_some()).map(|it| &it.name);
+        let locals = locals.chain(code.arrays.iter().filter(|it| it.owner.is_some()).map(|it| &it.name));
+        let locals: HashSet<String> = locals.map(|name| name.to_lowercase()).collect();
+        let globals = code.registers.iter_mut().filter(|it| it.owner.is_none()).map(|it| &mut it.name);
+        for name in globals.chain(code.arrays.iter_mut().filter(|it| it.owner.is_none()).map(|it| &mut it.name)) {
+            if locals.contains(&name.to_lowercase()) {
+                name.push_str(".global");
+            }
+        }
+        let mut seen = HashSet::new();
+        self.warnings.retain(|warning| seen.insert((warning.span(), warning.to_string())));
+        Compilation::new(self.emit.code, roots, self.warnings)
+    }
+
+    /// C does not say which way a pointer parameter goes, so its function's code does.
+    fn settle_modes(&mut self) {
+        let code = &self.emit.code;
+        let (mut flow, changes, mut modes) = (Flow::new(code), Changes::of(code), Vec::new());
+        for (_, &id) in self.instances.iter().filter(|(instance, _)| matches!(instance.routine, Routine::Function(_))) {
+            for (position, formal) in
+                code[id].signature.iter().enumerate().filter(|(_, formal)| formal.mode != Mode::In)
+            {
+                let mode = match formal.parameter {
+                    parameter if !changes.includes(parameter) => Mode::In,
+                    Parameter::Register(register) if !flow.of_parameter(id, register).is_read_first => Mode::Out,
+                    _ => Mode::InOut,
+                };
+                modes.push((id, position, mode));
+            }
+        }
+        modes.into_iter().for_each(|(id, position, mode)| self.emit.code[id].signature[position].mode = mode);
+    }
+}
