@@ -1,11 +1,12 @@
 //! Tests a contract on every input, or on inputs chosen to find faults.
 
+mod course;
 mod scan;
 mod search;
 
 use dashu_int::UBig;
 
-pub(crate) use search::{Plan, Progress, check};
+pub(crate) use course::{Plan, Progress, check};
 
 use crate::contract::{Contract, Counterexample, Judge, Obstacle};
 use crate::inputs::Domain;
@@ -62,6 +63,8 @@ pub struct Check {
     pub counterexample: Option<Counterexample>,
     /// Why the verdict is undecided or skipped, or a failure's count incomplete.
     pub reason: Option<String>,
+    /// The lengths of open arrays that the verdict is about, if the routine takes any.
+    pub lengths: Option<Vec<u64>>,
     /// How many inputs met `requires`.
     pub(crate) inputs: UBig,
     pub(crate) parameters: Vec<String>,
@@ -92,6 +95,7 @@ impl Check {
             verdict,
             counterexample: None,
             reason,
+            lengths: None,
             inputs,
             parameters,
             is_complete: false,
@@ -117,10 +121,8 @@ impl Check {
         if let Some(clause) = Judge::new(code, contract, options).excluded_length() {
             return Err(Box::new(Check::skipped(n, entry, &clause.text())));
         }
-        let undecided = |reason: &str| Check::new(n, entry, Verdict::Undecided, Some(reason.into()));
-        let parameters = code.scalar_parameters(contract.routine).ok_or_else(|| undecided("it takes an array"))?;
-        let domain = Domain::new(parameters.iter().map(|&(_, ty)| ty), n, input_bits);
-        let parameters = parameters.into_iter().map(|(name, _)| name.into()).collect();
+        let domain = Domain::of(code, contract.routine, input_bits);
+        let parameters = code.inputs(contract.routine).map(|formal| formal.name.clone()).collect();
         let has_requires = contract.requires.iter().any(|clause| clause.mentions(|_| true));
         let draws = code.instructions.iter().any(|instruction| matches!(instruction.action, Action::Random { .. }));
         Ok((domain, Check { parameters, has_requires, draws, ..Check::new(n, entry, Verdict::Vacuous, None) }))

@@ -54,9 +54,16 @@ impl Scan<'_> {
         let max_memory = crew.options.limits.max_memory;
         let (seen, held, longest_wave) = match self.inputs {
             Inputs::All(listing) => (Seen::new(0, max_memory), listing.bytes, 1 << 24),
-            Inputs::Samples { count, .. } => {
-                // The climbs add up to a quarter.
-                let seen = Seen::new((count / self.shard.count / 4).saturating_mul(5), max_memory);
+            Inputs::Samples { sampler, count } => {
+                // The climbs add up to a quarter, or with arrays as many again.
+                let seen = Seen::new(
+                    (count / self.shard.count / 4).saturating_mul(if sampler.space.domain.has_arrays() {
+                        10
+                    } else {
+                        5
+                    }),
+                    max_memory,
+                );
                 let bytes = seen.bytes();
                 (seen, bytes, 1 << 16)
             }

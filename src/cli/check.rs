@@ -12,6 +12,7 @@ use crate::check::{self, Plan, Verdict};
 use crate::contract::Contract;
 use crate::inputs::Shard;
 use crate::program::{Compiled, Error, Judging};
+use crate::prove::Scope;
 use crate::report::check::{Request, json, shell_word, text};
 use crate::report::json_line;
 
@@ -26,7 +27,10 @@ struct Claims {
     /// Add an `ensures` clause to the entry (repeatable)
     #[arg(long, value_name = "CLAUSE", allow_hyphen_values = true)]
     ensures: Vec<String>,
-    /// Keep each argument below 2^B
+    /// The lengths of open arrays, such as 0..8,100 [default: 0..64; for `prove` 0..4]
+    #[arg(long, value_name = "LIST", value_parser = parse::lengths)]
+    length: Option<parse::List<u64>>,
+    /// Keep each argument and element below 2^B
     #[arg(long, value_name = "B", value_parser = parse::count)]
     input_bits: Option<u64>,
     #[command(flatten)]
@@ -88,6 +92,7 @@ impl Check {
         let Check { claims, samples, seed, exhaustive, shard, threads } = self;
         let plan = Plan {
             input_bits: claims.input_bits,
+            lengths: claims.scope().lengths,
             exhaustive,
             samples,
             seed,
@@ -113,7 +118,7 @@ impl Prove {
     pub fn execute(self, terminal: &mut Terminal) -> Result<Status, Failure> {
         self.claims.judge(terminal, Shard::default(), true, &mut |compiled, contract, start| {
             let spinner = progress_bar(compiled, contract, "{spinner} {msg} ({elapsed})");
-            let check = compiled.prove(contract, self.claims.input_bits, start);
+            let check = compiled.prove(contract, self.claims.scope(), start);
             spinner.finish_and_clear();
             check
         })
@@ -121,6 +126,10 @@ impl Prove {
 }
 
 impl Claims {
+    fn scope(&self) -> Scope<'_> {
+        Scope { input_bits: self.input_bits, lengths: self.length.as_ref().map(|list| &list.0[..]) }
+    }
+
     fn judge(&self, terminal: &mut Terminal, shard: Shard, is_proof: bool, judge: Judging) -> Result<Status, Failure> {
         let program = self.common.load(&self.program, &self.requires)?;
         let program = self.ensures.iter().fold(program, |program, clause| program.ensuring(clause));

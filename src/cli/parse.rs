@@ -91,6 +91,12 @@ pub(super) fn word_lengths(text: &str) -> Result<List<u64>, String> {
     Ok(List(lengths.into_iter().map(|length| length as u64).collect()))
 }
 
+/// The lengths of arrays.
+pub(super) fn lengths(text: &str) -> Result<List<u64>, String> {
+    let lengths = list(text, |item| count(item).map(i128::from))?;
+    Ok(List(lengths.into_iter().map(|length| length as u64).collect()))
+}
+
 pub(super) fn values(text: &str) -> Result<List<i128>, String> {
     let value = |text: &str| match text.trim().strip_prefix('-') {
         Some(magnitude) => count(magnitude).map(|magnitude| -i128::from(magnitude.min(1 << 63))),

@@ -3,13 +3,14 @@
 use dashu_int::IBig;
 use dashu_int::ops::UnsignedAbs;
 
+use super::evaluate::Evaluator;
 use super::runner::Runner;
-use super::term::{Quantity, Term};
+use super::term::{Fold, Quantity, Term};
 use super::{Clause, Counterexample, Eval, Finding, Integers, Measure, Obstacle, Trouble, evaluate, on_integers};
 use crate::cost::Counts;
 use crate::isa::{Code, RoutineId};
-use crate::machine::Outcome;
-use crate::word::{Binary, Value, bit_length, wrap};
+use crate::machine::{Limit, Outcome};
+use crate::word::{Binary, Ty, Value, bit_length, wrap};
 
 pub(super) struct Concrete<'a, 'm> {
     pub code: &'a Code,
@@ -17,6 +18,8 @@ pub(super) struct Concrete<'a, 'm> {
     pub run: Option<(&'a Outcome, &'a Counts)>,
     /// Runs the functions that clauses call.
     pub runner: Option<&'a mut Runner<'m>>,
+    /// Of all folds so far.
+    pub passes: u64,
 }
 
 /// The value of a term that names nothing about a run and calls no function.
@@ -24,7 +27,7 @@ pub(crate) fn constant(term: &Term, code: &Code) -> Option<IBig> {
     if term.any(&|term| matches!(term, Term::Quantity(_) | Term::Call(..))) {
         return None;
     }
-    evaluate(term, code, &mut Concrete { code, arguments: &[], run: None, runner: None }).ok()
+    evaluate(term, code, &mut Concrete { code, arguments: &[], run: None, runner: None, passes: 0 }).ok()
 }
 
 impl Concrete<'_, '_> {
@@ -45,28 +48,49 @@ impl Concrete<'_, '_> {
         };
         let (result, steps) = self.run.map_or((None, 0), |(outcome, _)| (outcome.result.clone(), outcome.steps));
         let outputs = self.run.map(|(outcome, _)| outcome.named_outputs(self.code)).unwrap_or_default();
-        let sides = self.sides(&clause.term).ok().flatten();
+        let mut witness = Vec::new();
+        let sides = self.sides(&clause.term, &mut witness).ok().flatten();
         let found = Counterexample::new(arguments, steps, clause.text());
-        Finding::Broken(Box::new(Counterexample { result, outputs, sides, undefined, ..found }))
+        Finding::Broken(Box::new(Counterexample { result, outputs, sides, witness, undefined, ..found }))
     }
 
-    /// The two sides of the comparison that makes a false term false.
-    fn sides(&mut self, mut term: &Term) -> Eval<Option<(Binary, [IBig; 2])>> {
-        while let Term::ShortCircuit { deciding, operands } = term {
-            let first_decides = !deciding && evaluate(&operands[0], self.code, self)?.is_zero();
-            term = &operands[usize::from(!first_decides)];
+    /// The two sides of the comparison that makes a false term false. `witness` gets the values of the
+    /// `forall`s around it.
+    fn sides(&mut self, mut term: &Term, witness: &mut Vec<(String, IBig)>) -> Eval<Option<(Binary, [IBig; 2])>> {
+        let mut evaluator = Evaluator { code: self.code, integers: self, bound: Vec::new() };
+        loop {
+            term = match term {
+                Term::ShortCircuit { deciding, operands } => {
+                    &operands[usize::from(*deciding || evaluator.is_true(&operands[0])?)]
+                }
+                Term::Fold { fold: Fold::All, variable, operands } => {
+                    let failing = evaluator.first_pass(operands, |evaluator| Ok(!evaluator.is_true(&operands[2])?))?;
+                    witness.extend(failing.iter().map(|value| (variable.clone(), value.clone())));
+                    evaluator.bound.extend(failing);
+                    &operands[2]
+                }
+                Term::Binary(op, operands) if op.is_comparison() => {
+                    return Ok(Some((*op, [evaluator.number(&operands[0])?, evaluator.number(&operands[1])?])));
+                }
+                _ => return Ok(None),
+            };
         }
-        Ok(match term {
-            Term::Binary(op, operands) if op.is_comparison() => {
-                Some((*op, [evaluate(&operands[0], self.code, self)?, evaluate(&operands[1], self.code, self)?]))
-            }
+    }
+
+    fn given(&self, quantity: Quantity) -> Eval<&Value> {
+        let value = match (quantity, self.run) {
+            (Quantity::Argument(position), _) => self.arguments.get(position),
+            (Quantity::Result, Some((outcome, _))) => outcome.result.as_ref(),
+            (Quantity::Output(position), Some((outcome, _))) => outcome.outputs.get(position),
             _ => None,
-        })
+        };
+        value.ok_or_else(|| Trouble::Undefined("the routine halts without a result".into()))
     }
 }
 
 impl Integers for Concrete<'_, '_> {
     type Int = IBig;
+    type Datum = Value;
 
     fn int(&self, number: IBig) -> IBig {
         number
@@ -101,31 +125,57 @@ impl Integers for Concrete<'_, '_> {
     }
 
     fn quantity(&self, quantity: Quantity) -> Eval<IBig> {
-        let value = match (quantity, self.run) {
-            (Quantity::Argument(position), _) => self.arguments.get(position).map(Value::number),
-            (Quantity::Result, Some((outcome, _))) => outcome.result.as_ref().map(Value::number),
-            (Quantity::Output(position), Some((outcome, _))) => outcome.outputs.get(position).map(Value::number),
-            (Quantity::Steps, Some((outcome, _))) => Some(outcome.steps.into()),
-            (Quantity::Cost, Some((outcome, _))) => Some(outcome.cost.into()),
-            (Quantity::Count(class), Some((_, counts))) => Some(counts.get(class).into()),
-            (_, None) => None,
-        };
-        value.ok_or_else(|| Trouble::Undefined("the routine halts without a result".into()))
+        // A run that halts before it starts has no log.
+        let of_calls =
+            |outcome: &Outcome, routine: RoutineId| outcome.calls.get(routine.index()).cloned().unwrap_or_default();
+        Ok(match (quantity, self.run) {
+            (Quantity::Steps, Some((outcome, _))) => outcome.steps.into(),
+            (Quantity::Cost, Some((outcome, _))) => outcome.cost.into(),
+            (Quantity::Count(class), Some((_, counts))) => counts.get(class).into(),
+            (Quantity::Space, Some((outcome, _))) => outcome.space.unwrap_or_default().into(),
+            (Quantity::Calls(routine), Some((outcome, _))) => of_calls(outcome, routine).count.into(),
+            (Quantity::StepsOf(routine), Some((outcome, _))) => of_calls(outcome, routine).steps.into(),
+            _ => self.given(quantity)?.number(),
+        })
     }
 
-    fn call(&mut self, routine: RoutineId, arguments: Vec<IBig>) -> Eval<IBig> {
-        let (code, name) = (self.code, &self.code[routine].name);
-        let types =
-            code.receivers(routine, arguments.len()).into_iter().flatten().map(|formal| code.ty_of(formal.parameter));
-        let arguments: Vec<Value> =
-            arguments.into_iter().zip(types).map(|(number, ty)| Value::new(number, ty, code.bits)).collect();
+    fn datum(&self, quantity: Quantity) -> Eval<Value> {
+        self.given(quantity).cloned()
+    }
+
+    fn number(datum: &Value) -> IBig {
+        datum.number()
+    }
+
+    fn passed(&self, number: IBig, ty: Ty) -> Value {
+        Value::new(number, ty, self.code.bits)
+    }
+
+    fn call(&mut self, routine: RoutineId, arguments: Vec<Value>) -> Eval<Value> {
+        let name = &self.code[routine].name;
         let runner = self.runner.as_mut().ok_or(Trouble::Undetermined)?;
         let outcome = runner.run(routine, &arguments).map_err(|stop| {
             stop.limit().map_or_else(|| Trouble::Undefined(format!("`{name}` faults: {}", stop.reason)), Trouble::Limit)
         })?;
-        outcome
-            .result
-            .map(|result| result.number())
-            .ok_or_else(|| Trouble::Undefined(format!("`{name}` halts without a result")))
+        outcome.result.ok_or_else(|| Trouble::Undefined(format!("`{name}` halts without a result")))
+    }
+
+    fn known(a: &IBig) -> Option<&IBig> {
+        Some(a)
+    }
+
+    fn pass(&mut self) -> Eval<()> {
+        const STEPS_PER_PASS: u64 = 100;
+        const BETWEEN_LOOKS: u64 = 1 << 10;
+        self.passes += 1;
+        let Some(runner) = &mut self.runner else {
+            return if self.passes < BETWEEN_LOOKS { Ok(()) } else { Err(Trouble::Undetermined) };
+        };
+        runner.steps = runner.steps.saturating_add(STEPS_PER_PASS);
+        match self.passes.is_multiple_of(BETWEEN_LOOKS) {
+            true if self.passes > runner.options.limits.max_steps => Err(Trouble::Limit(Limit::Steps)),
+            true if runner.options.is_overdue() => Err(Trouble::Limit(Limit::Time)),
+            _ => Ok(()),
+        }
     }
 }

@@ -3,10 +3,10 @@
 use dashu_int::IBig;
 
 use super::term::{Function, Quantity, Term};
-use crate::isa::{Code, Dimension, RoutineId};
-use crate::machine::Limit;
+use crate::isa::{Code, RoutineId};
+use crate::machine::{Limit, Nested};
 use crate::source::descend;
-use crate::word::{Binary, Trap};
+use crate::word::{Binary, Trap, Ty};
 
 /// Why a term has no value.
 #[derive(Clone, Debug)]
@@ -40,6 +40,8 @@ pub(crate) enum Measure {
 /// Unbounded integers, and the run that a clause is about.
 pub(crate) trait Integers {
     type Int: Clone;
+    /// A number of some type, or an array of those.
+    type Datum: Clone + Nested;
 
     fn int(&self, number: IBig) -> Self::Int;
     /// One of `+ - * and or xor = <`, or `div` or `mod` by a number that is not zero.
@@ -53,69 +55,106 @@ pub(crate) trait Integers {
     /// The one value of `a`. This is where a symbolic evaluation forks.
     fn exact(&self, a: &Self::Int) -> Eval<IBig>;
     fn quantity(&self, quantity: Quantity) -> Eval<Self::Int>;
-    fn call(&mut self, routine: RoutineId, arguments: Vec<Self::Int>) -> Eval<Self::Int>;
+    /// An argument, an output or the result.
+    fn datum(&self, quantity: Quantity) -> Eval<Self::Datum>;
+    fn number(datum: &Self::Datum) -> Self::Int;
+    /// What a parameter of this type is given.
+    fn passed(&self, number: Self::Int, ty: Ty) -> Self::Datum;
+    fn call(&mut self, routine: RoutineId, arguments: Vec<Self::Datum>) -> Eval<Self::Datum>;
+    /// The number, if it is the same for every input. This never forks.
+    fn known(a: &Self::Int) -> Option<&IBig>;
+    /// Counts one pass of a fold toward the limits.
+    fn pass(&mut self) -> Eval<()>;
 }
 
 pub(crate) fn evaluate<I: Integers>(term: &Term, code: &Code, integers: &mut I) -> Eval<I::Int> {
-    let mut of = |term: &Term| descend(|| evaluate(term, code, integers));
-    match term {
-        Term::Number(number) => Ok(integers.int(number.clone())),
-        Term::Quantity(quantity) => integers.quantity(*quantity),
-        Term::Unary(function, operand) => {
-            let a = of(operand)?;
-            Arithmetic { integers, n: code.bits }.unary(*function, a)
-        }
-        Term::Binary(op, operands) => {
-            let (a, b) = (of(&operands[0])?, of(&operands[1])?);
-            Arithmetic { integers, n: code.bits }.binary(*op, &a, &b)
-        }
-        Term::ShortCircuit { deciding, operands } => {
-            let first = of(&operands[0])?;
-            if integers.exact(&first)?.is_zero() != *deciding {
-                Ok(first)
-            } else {
-                descend(|| evaluate(&operands[1], code, integers))
+    Evaluator { code, integers, bound: Vec::new() }.number(term)
+}
+
+pub(super) struct Evaluator<'a, I: Integers> {
+    pub code: &'a Code,
+    pub integers: &'a mut I,
+    /// The variables of the folds around the term, the innermost last.
+    pub bound: Vec<IBig>,
+}
+
+impl<I: Integers> Evaluator<'_, I> {
+    pub fn arithmetic(&self) -> Arithmetic<'_, I> {
+        Arithmetic { integers: self.integers, n: self.code.bits }
+    }
+
+    pub fn number(&mut self, term: &Term) -> Eval<I::Int> {
+        descend(|| self.number_here(term))
+    }
+
+    pub fn is_true(&mut self, term: &Term) -> Eval<bool> {
+        let truth = self.number(term)?;
+        Ok(!self.integers.exact(&truth)?.is_zero())
+    }
+
+    fn number_here(&mut self, term: &Term) -> Eval<I::Int> {
+        match term {
+            Term::Number(number) => Ok(self.integers.int(number.clone())),
+            Term::Quantity(quantity) => self.integers.quantity(*quantity),
+            Term::Unary(function, operand) => {
+                let a = self.number(operand)?;
+                self.arithmetic().unary(*function, a)
+            }
+            Term::Binary(op, operands) => {
+                let (a, b) = (self.number(&operands[0])?, self.number(&operands[1])?);
+                self.arithmetic().binary(*op, &a, &b)
+            }
+            Term::ShortCircuit { deciding, operands } => match self.is_true(&operands[0])? == *deciding {
+                true => Ok(self.integers.int((*deciding).into())),
+                false => self.number(&operands[1]),
+            },
+            Term::Choice(operands) => {
+                let chosen = if self.is_true(&operands[0])? { 1 } else { 2 };
+                self.number(&operands[chosen])
+            }
+            Term::Extreme { greatest, operands } => {
+                let (a, b) = (self.number(&operands[0])?, self.number(&operands[1])?);
+                Ok(if self.arithmetic().holds(&a, Binary::Lt, &b)? == *greatest { b } else { a })
+            }
+            Term::Element(array, indices) => {
+                let (array, mut position) = (&self.code[*array], 0);
+                for (index, dimension) in indices.iter().zip(&array.shape.dimensions) {
+                    let len = dimension.fixed_len().unwrap_or(0);
+                    position = position * len + self.offset(index, &array.name, dimension.low(), len)?;
+                }
+                Ok(self.integers.int(array.initial[position as usize].number()))
+            }
+            Term::Call(..) | Term::Item { .. } => self.datum(term).map(|datum| I::number(&datum)),
+            Term::Builtin(builtin, operands) => self.builtin(*builtin, operands),
+            Term::Fold { fold, operands, .. } => self.fold(*fold, operands),
+            Term::Bound(depth) => {
+                // Only a part of a clause that is looked at on its own can lack its fold.
+                let variable = self.bound.iter().rev().nth(*depth).ok_or(Trouble::Undetermined)?;
+                Ok(self.integers.int(variable.clone()))
             }
         }
-        Term::Choice(operands) => {
-            let condition = of(&operands[0])?;
-            let chosen = &operands[1 + usize::from(integers.exact(&condition)?.is_zero())];
-            descend(|| evaluate(chosen, code, integers))
-        }
-        Term::Extreme { greatest, operands } => {
-            let (a, b) = (of(&operands[0])?, of(&operands[1])?);
-            Ok(if (Arithmetic { integers, n: code.bits }).holds(&a, Binary::Lt, &b)? == *greatest { b } else { a })
-        }
-        Term::Element(array, indices) => {
-            let (array, indices) = (&code[*array], indices.iter().map(of).collect::<Eval<Vec<_>>>()?);
-            let (arithmetic, mut position) = (Arithmetic { integers, n: code.bits }, 0);
-            for (index, &dimension) in indices.iter().zip(&array.shape.dimensions) {
-                let Dimension::Fixed { low, len } = dimension else { continue };
-                let offset = arithmetic.integers.apply(Binary::Sub, index, &arithmetic.int(low))?;
-                let offset = arithmetic.at_most(&offset, len)?.filter(|&offset| offset < len);
-                position = position * len
-                    + offset.ok_or_else(|| Trouble::Undefined(format!("an index is outside `{}`", array.name)))?;
-            }
-            Ok(integers.int(array.initial[position as usize].number()))
-        }
-        Term::Call(routine, arguments) => {
-            let arguments = arguments.iter().map(of).collect::<Eval<_>>()?;
-            integers.call(*routine, arguments)
-        }
+    }
+
+    /// The place of an index among the `len` of an array that start at `low`.
+    pub fn offset(&mut self, index: &Term, array: &str, low: i64, len: u64) -> Eval<u64> {
+        let (index, arithmetic) = (self.number(index)?, self.arithmetic());
+        let offset = arithmetic.integers.apply(Binary::Sub, &index, &arithmetic.int(low))?;
+        let offset = arithmetic.at_most(&offset, len)?.filter(|&offset| offset < len);
+        offset.ok_or_else(|| Trouble::Undefined(format!("an index is outside `{array}`")))
     }
 }
 
-struct Arithmetic<'a, I> {
-    integers: &'a I,
+pub(super) struct Arithmetic<'a, I> {
+    pub integers: &'a I,
     n: u64,
 }
 
 impl<I: Integers> Arithmetic<'_, I> {
-    fn int(&self, number: impl Into<IBig>) -> I::Int {
+    pub fn int(&self, number: impl Into<IBig>) -> I::Int {
         self.integers.int(number.into())
     }
 
-    fn holds(&self, a: &I::Int, op: Binary, b: &I::Int) -> Eval<bool> {
+    pub fn holds(&self, a: &I::Int, op: Binary, b: &I::Int) -> Eval<bool> {
         Ok(!self.integers.exact(&self.integers.apply(op, a, b)?)?.is_zero())
     }
 
@@ -130,7 +169,7 @@ impl<I: Integers> Arithmetic<'_, I> {
         Ok(self.integers.exact(a)?.try_into().ok())
     }
 
-    fn unary(&self, function: Function, a: I::Int) -> Eval<I::Int> {
+    pub fn unary(&self, function: Function, a: I::Int) -> Eval<I::Int> {
         let integers = self.integers;
         match function {
             Function::Abs if self.holds(&a, Binary::Lt, &self.int(0))? => integers.apply(Binary::Sub, &self.int(0), &a),
@@ -154,7 +193,7 @@ impl<I: Integers> Arithmetic<'_, I> {
         }
     }
 
-    fn binary(&self, op: Binary, a: &I::Int, b: &I::Int) -> Eval<I::Int> {
+    pub fn binary(&self, op: Binary, a: &I::Int, b: &I::Int) -> Eval<I::Int> {
         let integers = self.integers;
         let opposite = |truth: Eval<I::Int>| integers.apply(Binary::Xor, &truth?, &self.int(1));
         let negative_count = || Trouble::Undefined("it shifts by a negative count".into());

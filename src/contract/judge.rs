@@ -33,6 +33,8 @@ pub struct Counterexample {
     pub clause: String,
     /// The comparison that is false, with the values of its two sides.
     pub(crate) sides: Option<(Binary, [IBig; 2])>,
+    /// The values of the variables of `forall` at which it is.
+    pub(crate) witness: Vec<(String, IBig)>,
     /// Why the clause has no value, if that is what is wrong with it.
     pub(crate) undefined: Option<String>,
     pub(crate) fault: Option<Diagnostic>,
@@ -42,8 +44,19 @@ pub struct Counterexample {
 
 impl Counterexample {
     pub(super) fn new(arguments: Vec<Value>, steps: u64, clause: String) -> Counterexample {
-        let (result, outputs, sides, undefined, fault) = Default::default();
-        Counterexample { arguments, result, outputs, steps, clause, sides, undefined, fault, is_cut_off: false }
+        let (result, outputs, sides, witness, undefined, fault) = Default::default();
+        Counterexample {
+            arguments,
+            result,
+            outputs,
+            steps,
+            clause,
+            sides,
+            witness,
+            undefined,
+            fault,
+            is_cut_off: false,
+        }
     }
 }
 
@@ -96,7 +109,10 @@ impl<'a> Judge<'a> {
         let detailed = contract.needs(|quantity| matches!(quantity, Quantity::Count(_)));
         let patience =
             if contract.needs(is_effort) { (FIRST_LOOK / work_per_step(code.bits)).max(4096) } else { u64::MAX };
-        let runner = Runner::new(code, Options { detailed, ..options }, patience);
+        let by_space = options.by_space || contract.needs(|quantity| quantity == Quantity::Space);
+        let by_call =
+            options.by_call || contract.needs(|quantity| matches!(quantity, Quantity::Calls(_) | Quantity::StepsOf(_)));
+        let runner = Runner::new(code, Options { detailed, by_space, by_call, ..options }, patience);
         let work_per_start = work_per_start(code, contract.routine);
         Judge { code, contract, ensures: &contract.ensures, runner, trials: 0, work_per_start }
     }
@@ -132,7 +148,7 @@ impl<'a> Judge<'a> {
     }
 
     fn concrete<'b>(&'b mut self, arguments: &'b [Value], run: Option<(&'b Outcome, &'b Counts)>) -> Concrete<'b, 'a> {
-        Concrete { code: self.code, arguments, run, runner: Some(&mut self.runner) }
+        Concrete { code: self.code, arguments, run, runner: Some(&mut self.runner), passes: 0 }
     }
 
     /// How many of the inputs meet `requires`, if the quick path can tell that the contract holds for
@@ -153,7 +169,7 @@ impl<'a> Judge<'a> {
                 Quantity::Result => Some(&run?[0]),
                 // The quick path is for the unit model only.
                 Quantity::Steps | Quantity::Cost => Some(&run?[1]),
-                Quantity::Output(_) | Quantity::Count(_) => None,
+                _ => None,
             };
             Runs { code, len: arguments.first()?.len(), column: &column }.evaluate(&clause.term)
         };

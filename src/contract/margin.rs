@@ -38,7 +38,9 @@ impl Term {
             Term::Binary(op, _) => op.is_comparison() && *op != Binary::Eq,
             _ => false,
         };
-        self.mentions(|_| true) && self.any(&|term| is_graded(term) || term.negation().is_some())
+        !matches!(self, Term::Fold { .. })
+            && self.mentions(|_| true)
+            && self.any(&|term| is_graded(term) || term.negation().is_some())
     }
 }
 

@@ -1,6 +1,8 @@
 //! Contracts: clauses over unbounded integers, and what they say about one run.
 
+mod builtin;
 mod concrete;
+mod declared;
 mod evaluate;
 mod expr;
 mod judge;
@@ -20,7 +22,7 @@ pub use judge::Counterexample;
 pub(crate) use judge::{Finding, Judge, Obstacle};
 pub(crate) use range::{Range, range};
 pub(crate) use runner::work_per_step;
-pub(crate) use term::{Function, Quantity, Term};
+pub(crate) use term::{Builtin, Fold, Function, Quantity, Term};
 
 use crate::isa::{Claim, ClaimKind, Code, RoutineId};
 use crate::source::{Diagnostic, Source, SourceError, SourceResult, Span};
@@ -119,7 +121,8 @@ impl Clause {
 impl Contract {
     pub fn new(code: &Code, routine: RoutineId, parsed: &[Parsed]) -> Result<Contract, Diagnostic> {
         let clauses = parsed.iter().map(|parsed| Clause::new(parsed, code, Some(routine)));
-        let clauses = clauses.collect::<Result<Vec<_>, _>>()?;
+        let clauses =
+            declared::clauses(code, routine).into_iter().map(Ok).chain(clauses).collect::<Result<Vec<_>, _>>()?;
         let (requires, ensures) = clauses.into_iter().partition(|clause| clause.written.kind == ClaimKind::Requires);
         Ok(Contract { routine, requires, ensures })
     }

@@ -66,6 +66,7 @@ impl Runs<'_> {
                 zip(both(operands)?, |a, b| right(if greatest { a.max(b) } else { a.min(b) }))
             }
             Term::Choice(_) | Term::Element(..) | Term::Call(..) => None,
+            Term::Item { .. } | Term::Builtin(..) | Term::Fold { .. } | Term::Bound(_) => None,
         }
     }
 }

@@ -89,14 +89,16 @@ impl Range {
     }
 }
 
-/// `None` unless the term certainly has a value. `leaf` answers for quantities and calls.
+/// `None` unless the term certainly has a value. `leaf` answers for quantities, calls and what is
+/// made of arrays.
 pub(crate) fn range(term: &Term, code: &Code, leaf: &mut dyn FnMut(&Term) -> Option<Range>) -> Option<Range> {
     let mut of = |term: &Term| descend(|| range(term, code, leaf));
     let number = |range: &Range| range.point().cloned().map(Term::Number);
     let exactly = |term: Term| constant(&term, code).map(Range::only);
     match term {
         Term::Number(number) => Some(Range::only(number.clone())),
-        Term::Quantity(_) | Term::Call(..) => leaf(term),
+        Term::Quantity(_) | Term::Call(..) | Term::Item { .. } | Term::Bound(_) => leaf(term),
+        Term::Builtin(..) | Term::Fold { .. } => constant(term, code).map(Range::only).or_else(|| leaf(term)),
         Term::Unary(function, operand) => {
             let a = of(operand)?;
             match number(&a) {

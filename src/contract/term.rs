@@ -19,8 +19,14 @@ pub(crate) enum Quantity {
     Steps,
     Cost,
     Count(Class),
+    Space,
+    /// How often a routine was called, and the most steps that one of those calls took.
+    Calls(RoutineId),
+    StepsOf(RoutineId),
 }
 
+/// It stands for a number or for an array; which, was settled when it was resolved.
+#[derive(Clone)]
 pub(crate) enum Term {
     Number(IBig),
     Quantity(Quantity),
@@ -42,6 +48,41 @@ pub(crate) enum Term {
     /// An element of a constant array.
     Element(ArrayId, Vec<Term>),
     Call(RoutineId, Vec<Term>),
+    /// The element or row of the first operand at the second. `low` is the first index of the array `name`.
+    Item {
+        name: String,
+        low: i64,
+        operands: Box<[Term; 2]>,
+    },
+    Builtin(Builtin, Vec<Term>),
+    /// The third operand, for each `variable` from the first to the second.
+    Fold {
+        fold: Fold,
+        variable: String,
+        operands: Box<[Term; 3]>,
+    },
+    /// The variable of a fold around it, counted from the innermost.
+    Bound(usize),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Builtin {
+    /// Of an array, or so many levels down, of its first row; 0 if it has none.
+    Length(usize),
+    Sorted,
+    /// Of two arrays: element by element, and in any order.
+    Equal,
+    Permutation,
+    Power,
+    Gcd,
+    Root,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Fold {
+    All,
+    Any,
+    Sum,
 }
 
 #[derive(Clone, Copy)]
@@ -70,17 +111,58 @@ impl Term {
 
     pub(crate) fn children(&self) -> &[Term] {
         match self {
-            Term::Number(_) | Term::Quantity(_) => &[],
+            Term::Number(_) | Term::Quantity(_) | Term::Bound(_) => &[],
             Term::Unary(_, operand) => std::slice::from_ref(operand),
-            Term::Binary(_, operands) | Term::ShortCircuit { operands, .. } | Term::Extreme { operands, .. } => {
-                &operands[..]
-            }
-            Term::Choice(operands) => &operands[..],
-            Term::Element(_, operands) | Term::Call(_, operands) => operands,
+            Term::Binary(_, operands)
+            | Term::ShortCircuit { operands, .. }
+            | Term::Extreme { operands, .. }
+            | Term::Item { operands, .. } => &operands[..],
+            Term::Choice(operands) | Term::Fold { operands, .. } => &operands[..],
+            Term::Element(_, operands) | Term::Call(_, operands) | Term::Builtin(_, operands) => operands,
         }
     }
 
-    pub(super) fn any(&self, wanted: &dyn Fn(&Term) -> bool) -> bool {
+    fn children_mut(&mut self) -> &mut [Term] {
+        match self {
+            Term::Number(_) | Term::Quantity(_) | Term::Bound(_) => &mut [],
+            Term::Unary(_, operand) => std::slice::from_mut(operand),
+            Term::Binary(_, pair) | Term::ShortCircuit { operands: pair, .. } => &mut pair[..],
+            Term::Extreme { operands: pair, .. } | Term::Item { operands: pair, .. } => &mut pair[..],
+            Term::Choice(three) | Term::Fold { operands: three, .. } => &mut three[..],
+            Term::Element(_, all) | Term::Call(_, all) | Term::Builtin(_, all) => all,
+        }
+    }
+
+    /// A copy in which the outermost parts that have a replacement are replaced.
+    pub(crate) fn replaced(&self, replacement: &mut dyn FnMut(&Term) -> Option<Term>) -> Term {
+        let mut copy = self.clone();
+        let mut pending = vec![&mut copy];
+        while let Some(term) = pending.pop() {
+            match replacement(term) {
+                Some(other) => *term = other,
+                None => pending.extend(term.children_mut()),
+            }
+        }
+        copy
+    }
+
+    /// The argument that it is or is a part of, with the indices that lead there.
+    pub(crate) fn path(&self) -> Option<(usize, Vec<&Term>)> {
+        let (mut term, mut indices) = (self, Vec::new());
+        while let Term::Item { operands, .. } = term {
+            indices.insert(0, &operands[1]);
+            term = &operands[0];
+        }
+        if let Term::Quantity(Quantity::Argument(position)) = *term { Some((position, indices)) } else { None }
+    }
+
+    /// The argument and the dimension whose length it is.
+    pub(crate) fn as_length(&self) -> Option<(usize, usize)> {
+        let Term::Builtin(Builtin::Length(depth), operands) = self else { return None };
+        operands[0].path().map(|(position, indices)| (position, indices.len() + depth))
+    }
+
+    pub(crate) fn any(&self, wanted: &dyn Fn(&Term) -> bool) -> bool {
         wanted(self) || descend(|| self.children().iter().any(|child| child.any(wanted)))
     }
 

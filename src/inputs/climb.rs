@@ -9,7 +9,7 @@ use dashu_int::ops::BitTest;
 use dashu_int::{IBig, UBig};
 
 use super::moves::Move;
-use super::{Random, Sampler, fingerprint};
+use super::{Random, Sampler, fingerprint, patterns};
 use crate::contract::{Contract, Finding, Judge, Term};
 use crate::word::{Value, bit_length};
 
@@ -74,11 +74,12 @@ impl Climb<'_> {
         let (random, earlier_work) = (Random::new(!self.sampler.seed, self.number), judge.work());
         let (best, scores) = Default::default();
         let mut climber = Climber { climb: self, judge, admits, visit, random, best, scores, trials: 0, earlier_work };
-        while climber.has_budget() {
+        // Empty arrays alone leave nothing to vary.
+        while climber.has_budget() && self.sampler.space.domain.slots().next().is_some() {
             let is_starting = climber.trials < MOST_STARTS.min(self.trials / 8) && climber.work() < self.work / 4;
             if is_starting || climber.best.is_empty() || climber.random.one_in(16) {
                 let index = if is_starting { climber.trials } else { climber.random.below(1 << 32) };
-                climber.try_input(self.sampler.sample(index))?;
+                climber.try_input(self.sampler.sample(self.sampler.small_inputs + index))?;
             } else if matches!(self.goal, Goal::Breaking(_)) && climber.random.one_in(8) {
                 climber.extrapolate()?;
             } else {
@@ -95,7 +96,8 @@ impl Climber<'_, '_> {
     }
 
     fn work(&self) -> u64 {
-        (self.judge.work() - self.earlier_work).saturating_add(self.trials * self.climb.sampler.space.work_per_input)
+        (self.judge.work() - self.earlier_work)
+            .saturating_add(self.trials.saturating_mul(self.climb.sampler.space.work_per_input))
     }
 
     /// One of the best: that of all, the least used, or any, the small ones more often.
@@ -165,10 +167,11 @@ impl Climber<'_, '_> {
         self.trials += 1;
         let Some(score) = self.score(&input)? else { return Ok(None) };
         let size = input.iter().map(|argument| bit_length(&argument.number())).max().unwrap_or(0);
-        let candidate = Candidate { patterns: input.iter().map(Value::pattern).collect(), score, size, uses: 0 };
+        let candidate = Candidate { patterns: patterns(&input), score, size, uses: 0 };
         // A wide word has fewer classes of size than sizes, so that the best fit in memory.
         let domain = self.climb.sampler.space.domain;
-        let classes = ((1 << 22) / domain.bits().max(1)).clamp(1, 128);
+        // With arrays, the size of the numbers says little.
+        let classes = if domain.has_arrays() { 1 } else { ((1 << 22) / domain.bits().max(1)).clamp(1, 128) };
         let class = size / (domain.widths().max().unwrap_or(0) / classes + 1);
         let is_kept = self.best.get(&class).is_none_or(|best| {
             candidate.score < best.score

@@ -22,13 +22,13 @@ pub(crate) struct Listing<'a> {
 
 enum Form {
     Whole,
-    /// Each parameter's patterns, and how many they are.
+    /// Each slot's patterns, and how many they are.
     Product(Vec<(Vec<Span>, u64)>),
     Rows(Vec<Vec<UBig>>),
 }
 
 impl<'a> Listing<'a> {
-    /// A domain of fewer than 64 bits, whatever `requires` says.
+    /// A domain of fewer than 64 bits and no arrays, whatever `requires` says.
     pub fn whole(domain: &'a Domain) -> Listing<'a> {
         Listing { domain, form: Form::Whole, len: 1 << domain.bits(), bytes: 0 }
     }
@@ -36,11 +36,11 @@ impl<'a> Listing<'a> {
     /// Every combination of the values that each parameter may take, if they are at most `most`.
     pub fn product(space: &Space<'a>, most: u64) -> Option<Listing<'a>> {
         let (mut factors, mut len) = (Vec::new(), u64::from(space.hull.is_some()));
-        for set in space.hull.iter().flatten() {
+        for (set, size) in space.hull.iter().flatten().zip(space.domain.sizes()).filter(|&(_, size)| size > 0) {
             let spans = set.spans();
             let count = u64::try_from(span::total(&spans)).ok()?;
-            len = len.checked_mul(count).filter(|&len| len <= most)?;
-            factors.push((spans, count));
+            len = len.checked_mul(count.checked_pow(size.try_into().ok()?)?).filter(|&len| len <= most)?;
+            factors.extend(std::iter::repeat_n((spans, count), size as usize));
         }
         Some(Listing { domain: space.domain, form: Form::Product(factors), len, bytes: 0 })
     }
@@ -57,7 +57,7 @@ impl<'a> Listing<'a> {
         let fits = |cell: &Cell| {
             cell.iter().try_fold(1_u64, |len, set| len.checked_mul(set.count(most)?)).is_some_and(|len| len <= most)
         };
-        if !space.is_relational() && !space.cells.iter().all(fits) {
+        if space.domain.has_arrays() || (!space.is_relational() && !space.cells.iter().all(fits)) {
             return None;
         }
         let arity = space.domain.parameters.len();
@@ -97,6 +97,9 @@ impl<'a> Listing<'a> {
 
     /// Each argument's bit patterns in the inputs of these ranks, if they all are below 2^63.
     pub fn columns(&self, ranks: impl Iterator<Item = u64> + Clone) -> Option<Vec<Vec<i64>>> {
+        if self.domain.has_arrays() {
+            return None;
+        }
         if let Form::Whole = self.form {
             return Some(self.domain.columns(ranks));
         }

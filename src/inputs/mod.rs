@@ -3,11 +3,16 @@
 //! A [`Domain`] is what the parameters' types allow, and a [`Space`] the part of it that `requires`
 //! leaves. A small space is a [`Listing`]; a large one is sampled and climbed. A space may hold too
 //! much but never too little, and the judge has the last word on each input.
+//!
+//! A domain has arrays of given lengths: [`Lengths`] makes one for each choice of them.
 
+mod arrays;
 mod climb;
 mod crew;
 mod domain;
+mod elements;
 mod invert;
+mod lengths;
 mod listing;
 mod moves;
 mod narrow;
@@ -16,6 +21,7 @@ mod sample;
 mod set;
 mod shard;
 mod shrink;
+mod simplify;
 mod space;
 mod span;
 #[cfg(test)]
@@ -23,7 +29,8 @@ mod tests;
 
 pub(crate) use climb::{Climb, Goal};
 pub(crate) use crew::{Crew, Worker};
-pub(crate) use domain::Domain;
+pub(crate) use domain::{Domain, patterns};
+pub(crate) use lengths::{Layouts, Lengths};
 pub(crate) use listing::Listing;
 pub(crate) use random::Random;
 pub(crate) use sample::Sampler;

@@ -1,5 +1,7 @@
 //! Cuts a cell of inputs down to those that may meet some conditions.
 
+use std::borrow::Cow;
+
 use dashu_int::IBig;
 
 use super::invert::{Inverter, range_in};
@@ -20,7 +22,7 @@ pub(super) fn hull(cells: &[Cell]) -> Option<Cell> {
 
 /// Cells that hold every input of `cell` on which the conditions, taken in order, are not false: those
 /// on which one has no value too, since they break the contract.
-pub(super) fn narrow(code: &Code, conditions: &[&Term], cell: Cell) -> Vec<Cell> {
+pub(super) fn narrow(code: &Code, conditions: &[Cow<Term>], cell: Cell) -> Vec<Cell> {
     // A later condition can give an earlier one more to go on.
     const ROUNDS: usize = 6;
     let mut narrower = Narrower { code, doubtful: Vec::new() };
@@ -62,7 +64,7 @@ struct Narrower<'a> {
 type Sides = [Vec<Cell>; 2];
 
 impl Narrower<'_> {
-    fn all(&mut self, conditions: &[&Term], cells: Vec<Cell>) -> Vec<Cell> {
+    fn all(&mut self, conditions: &[Cow<Term>], cells: Vec<Cell>) -> Vec<Cell> {
         conditions.iter().fold(cells, |cells, condition| {
             let [_, allowed] = self.split(condition, cells, [false, true]);
             allowed

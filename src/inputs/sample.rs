@@ -33,6 +33,9 @@ pub(crate) struct Sampler<'a> {
     pub(super) seed: u64,
     /// For each parameter.
     corners: Vec<Vec<Corner>>,
+    /// The samples start with every input over so few values, of which there are `small_inputs`.
+    few: u64,
+    pub small_inputs: u64,
 }
 
 /// The values of the clauses' constant parts, the largest parts first, and then their negations.
@@ -92,7 +95,25 @@ impl<'a> Sampler<'a> {
         let positions = 0..space.domain.parameters.len();
         let corners =
             positions.map(|position| corners(space.length(position), space.ends(position), &constants, space.code));
-        Sampler { space, seed, corners: corners.collect() }
+        Sampler { space, seed, corners: corners.collect(), few: 0, small_inputs: 0 }
+    }
+
+    /// Starts with every input over a few small values, if it has arrays and these are at most `most`.
+    pub fn starting_small(self, most: u64) -> Sampler<'a> {
+        let domain = self.space.domain;
+        let sets = self.space.hull.iter().flatten().zip(domain.sizes());
+        let slots = sets.filter(|(set, _)| set.range.point().is_none()).map(|(_, size)| size).sum::<u64>().min(64);
+        // One more value than slots gives every order that they can be in.
+        let mut choices = (2..=slots + 1).filter_map(|few| Some((few, few.checked_pow(slots as u32)?)));
+        let (few, small_inputs) =
+            choices.rfind(|&(_, inputs)| domain.has_arrays() && inputs <= most).unwrap_or_default();
+        Sampler { few, small_inputs, ..self }
+    }
+
+    /// A value of any kind for a parameter.
+    pub(super) fn drawn(&self, position: usize, random: &mut Random) -> UBig {
+        let width = self.space.length(position);
+        cut(draw(&self.corners[position], width, random).into(), width)
     }
 
     /// One of the corners of a parameter.
@@ -107,6 +128,12 @@ impl<'a> Sampler<'a> {
         let arity = self.corners.len() as u64;
         let combinations = PRIME_CORNERS.pow(arity.min(3) as u32);
         let mut random = Random::new(self.seed, index);
+        if self.space.domain.has_arrays() {
+            return self.space.domain.input(match index.checked_sub(self.small_inputs) {
+                None => self.small(index, self.few, &mut random),
+                Some(later) => self.with_arrays(later, &mut random),
+            });
+        }
         let mut patterns: Vec<UBig> = Vec::new();
         let mut leader = None;
         for (position, corners) in (0..).zip(&self.corners) {

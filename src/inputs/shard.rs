@@ -5,6 +5,9 @@ use crate::word::{Value, affordable};
 /// The same for equal inputs on every machine and in every build.
 pub(crate) fn fingerprint(input: &[Value]) -> u64 {
     let word = |sum: u64, value: &Value| {
+        if let Some(elements) = value.elements() {
+            return scrambled(scrambled(sum ^ elements.len() as u64) ^ fingerprint(elements));
+        }
         let (_, limbs) = value.signed().as_sign_words();
         let head = (limbs.len() as u64) << 1 | u64::from(value.top_bit());
         limbs.iter().fold(scrambled(sum ^ head), |sum, &limb| scrambled(sum ^ limb))

@@ -3,7 +3,8 @@
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
 
-use super::{Random, Space};
+use super::simplify::simplify;
+use super::{Lengths, Random, Space};
 use crate::contract::{Counterexample, Finding, Judge, work_per_step};
 use crate::machine::{Limits, Options};
 use crate::word::Value;
@@ -26,7 +27,20 @@ pub(crate) fn shrink(space: &Space, options: Options, found: Counterexample) -> 
     // A smaller input that runs far longer is probably one that never ends.
     let patience = found.steps.saturating_mul(4).max(BUDGET / 100 / work_per_step(code.bits));
     let limits = Limits { max_steps: options.limits.max_steps.min(patience), ..options.limits };
-    let judge = Judge::new(code, contract, Options { limits, ..options });
+    let mut judge = Judge::new(code, contract, Options { limits, ..options });
+    if space.domain.has_arrays() {
+        let mut best = found;
+        simplify(&Lengths::new(code, contract), best.arguments.clone(), &mut |input| {
+            let finding = (judge.work() < BUDGET).then(|| judge.judge(input))?;
+            Some(if let Finding::Broken(found) = finding {
+                best = *found;
+                true
+            } else {
+                false
+            })
+        });
+        return best;
+    }
     let patterns = found.arguments.iter().map(Value::pattern).collect();
     let mut shrinker = Shrinker { judge, best: found, patterns, space, idle_work: 0 };
     let arity = shrinker.patterns.len();
@@ -43,7 +57,7 @@ pub(crate) fn shrink(space: &Space, options: Options, found: Counterexample) -> 
 }
 
 /// `from`, half of it, and so on down to 1.
-fn halvings(from: usize) -> impl Iterator<Item = usize> {
+pub(super) fn halvings(from: usize) -> impl Iterator<Item = usize> {
     std::iter::successors(Some(from.next_power_of_two()), |&size| (size > 1).then_some(size / 2))
 }
 

@@ -1,7 +1,10 @@
 //! The inputs that `requires` leaves, and how to move any input among them.
 
+use std::borrow::Cow;
+
 use dashu_int::{IBig, UBig};
 
+use super::elements::Conditions;
 use super::narrow::{Cell, hull, narrow};
 use super::set::Set;
 use super::{Domain, Random};
@@ -9,11 +12,14 @@ use crate::contract::{Contract, Quantity, Range, Term, work_per_step};
 use crate::isa::Code;
 use crate::word::{Ty, Value};
 
+/// What making an element, passing it and holding it to a clause are worth.
+const STEPS_PER_ELEMENT: u64 = 300;
+
 pub(crate) struct Space<'a> {
     pub code: &'a Code,
     pub contract: &'a Contract,
     pub domain: &'a Domain,
-    conditions: Vec<&'a Term>,
+    pub(super) conditions: Conditions<'a>,
     /// Between them they hold every input that `requires` does not exclude.
     pub(super) cells: Vec<Cell>,
     /// One cell that holds them all, unless there are none.
@@ -21,7 +27,7 @@ pub(crate) struct Space<'a> {
     is_relational: bool,
     /// About the nanoseconds of steering one input, the same every time.
     pub work_per_input: u64,
-    is_everything: bool,
+    pub(super) is_everything: bool,
 }
 
 fn everything(domain: &Domain) -> Cell {
@@ -51,18 +57,24 @@ impl<'a> Space<'a> {
         domain: &'a Domain,
         restrict: impl FnOnce(&mut Cell) -> Option<()>,
     ) -> Space<'a> {
-        let conditions: Vec<&Term> = contract.requires.iter().flat_map(|clause| clause.term.conjuncts()).collect();
-        let relates = |condition: &&Term| {
-            let is_named = |&position: &usize| condition.mentions(|quantity| quantity == Quantity::Argument(position));
-            (0..domain.parameters.len()).filter(is_named).count() > 1
-        };
-        let is_relational = conditions.iter().any(relates);
         let mut cell = everything(domain);
-        let cells = restrict(&mut cell).map_or(Vec::new(), |()| narrow(code, &conditions, cell));
+        let mut tie = |(position, number): &(usize, IBig)| cell[*position].keep_range(&Range::only(number.clone()));
+        let is_tied = domain.tied.iter().try_for_each(&mut tie);
+        let conditions = Conditions::of(code, contract, domain, &cell);
+        let relates = |condition: &Cow<Term>| {
+            let is_named = |&position: &usize| condition.mentions(|quantity| quantity == Quantity::Argument(position));
+            let is_free = |&position: &usize| domain.tied.iter().all(|&(tied, _)| tied != position);
+            (0..domain.parameters.len()).filter(is_named).filter(is_free).count() > 1
+        };
+        let is_relational = conditions.terms.iter().any(relates);
+        let cells =
+            is_tied.and_then(|()| restrict(&mut cell)).map_or(Vec::new(), |()| narrow(code, &conditions.terms, cell));
         let is_everything = !is_relational && cells == [everything(domain)];
-        let terms: u64 = conditions.iter().map(|condition| condition.size()).sum();
+        let terms: u64 = conditions.terms.iter().map(|condition| condition.size()).sum();
         let looks = cells.len() as u64 * if is_relational { terms } else { u64::from(!is_everything) };
-        let work_per_input = 100 * looks * work_per_step(code.bits);
+        let work_per_input = (100 * looks)
+            .saturating_add(domain.elements().saturating_mul(STEPS_PER_ELEMENT))
+            .saturating_mul(work_per_step(code.bits));
         Space {
             code,
             contract,
@@ -76,6 +88,10 @@ impl<'a> Space<'a> {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.hull.is_none()
+    }
+
     /// Whether what one argument may be depends on another.
     pub(super) fn is_relational(&self) -> bool {
         self.is_relational
@@ -83,14 +99,14 @@ impl<'a> Space<'a> {
 
     /// Steering takes as many copies of an input again.
     pub(super) fn working_bytes(&self) -> u64 {
-        self.domain.working_bytes() * if self.is_everything { 1 } else { 2 }
+        self.domain.working_bytes().saturating_mul(if self.is_everything { 1 } else { 2 })
     }
 
     /// The cells that are left of `cell` once the argument at `position` is known.
     pub(super) fn given(&self, cell: &Cell, position: usize, pattern: &UBig) -> Vec<Cell> {
         let mut cell = cell.clone();
         cell[position].keep_only(pattern);
-        narrow(self.code, &self.conditions, cell)
+        narrow(self.code, &self.conditions.terms, cell)
     }
 
     /// How many low bits of a parameter can be ones.
@@ -112,14 +128,29 @@ impl<'a> Space<'a> {
         ends
     }
 
-    /// A fair draw, of which those that meet `requires` are uniform among the inputs that do.
+    /// A fair draw, of which those that meet `requires` are uniform among the inputs that do. An
+    /// array that must be in order is a uniform one, sorted.
     pub fn uniform(&self, random: &mut Random) -> Vec<Value> {
-        self.domain.input(self.hull.iter().flatten().map(|set| set.uniform(random)))
+        let mut patterns = Vec::new();
+        for (position, (set, size)) in self.hull.iter().flatten().zip(self.domain.sizes()).enumerate() {
+            let start = patterns.len();
+            patterns.extend((0..size).map(|_| set.uniform(random)));
+            self.order(position, set, &mut patterns[start..]);
+        }
+        self.domain.input(patterns)
     }
 
     /// Changes an input as little as it can so that it most likely meets `requires`. The `leader` is
     /// settled first, and the others give way to it. With `seeks_ends`, some go to their bounds.
     pub(super) fn steer(&self, patterns: &mut [UBig], leader: usize, seeks_ends: bool, random: &mut Random) {
+        match self.domain.has_arrays() {
+            true => self.steer_arrays(patterns, leader, random),
+            false => self.steer_parameters(patterns, leader, seeks_ends, random),
+        }
+    }
+
+    /// The same, with one pattern for each parameter.
+    pub(super) fn steer_parameters(&self, patterns: &mut [UBig], leader: usize, seeks_ends: bool, random: &mut Random) {
         if self.is_everything {
             return;
         }

@@ -315,6 +315,11 @@ impl<V: Clone + Default> State<V> {
         self.frames.last().map(|frame| frame.routine)
     }
 
+    /// How many calls are open, the entry among them.
+    pub fn depth(&self) -> usize {
+        self.frames.len()
+    }
+
     /// The open calls, outermost first.
     pub fn calls(&self) -> impl Iterator<Item = Pc> {
         self.frames.iter().skip(1).map(|frame| frame.call as Pc)

@@ -8,6 +8,7 @@ use super::{Compiled, DEFAULT_BITS, Error, Program, Root};
 use crate::check::{self, Check, Plan, Verdict};
 use crate::contract::Contract;
 use crate::isa::ClaimKind;
+use crate::prove::Scope;
 use crate::source::Diagnostic;
 
 /// Judges one contract. The time limit counts from the instant, for all contracts at one length.
@@ -21,7 +22,13 @@ impl Program {
     /// As [`Program::compile`], or if there is no `ensures` to check.
     pub fn check(&self, n: u64) -> Result<Vec<Check>, Error> {
         self.each_contract(n, &mut |_| {}, &mut |compiled, contract, start| {
-            check::check(&compiled.code, contract, compiled.options_since(start), Plan::default(), &|_, _| {})
+            check::check(
+                &compiled.code,
+                contract,
+                compiled.options_since(start),
+                Plan { lengths: self.lengths.as_deref(), ..Plan::default() },
+                &|_, _| {},
+            )
         })
     }
 
@@ -30,7 +37,8 @@ impl Program {
     /// # Errors
     /// As [`Program::check`].
     pub fn prove(&self, n: u64) -> Result<Vec<Check>, Error> {
-        self.each_contract(n, &mut |_| {}, &mut |compiled, contract, start| compiled.prove(contract, None, start))
+        let scope = Scope { input_bits: None, lengths: self.lengths.as_deref() };
+        self.each_contract(n, &mut |_| {}, &mut |compiled, contract, start| compiled.prove(contract, scope, start))
     }
 
     pub(crate) fn each_contract(

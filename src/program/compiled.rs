@@ -102,8 +102,8 @@ impl Compiled {
         &self.contract
     }
 
-    pub(crate) fn prove(&self, contract: &Arc<Contract>, input_bits: Option<u64>, start: Instant) -> Check {
-        prove::prove(&self.code, contract, self.limits, &self.model, input_bits, start)
+    pub(crate) fn prove(&self, contract: &Arc<Contract>, scope: prove::Scope, start: Instant) -> Check {
+        prove::prove(&self.code, contract, self.limits, &self.model, scope, start)
     }
 
     pub(crate) fn execute(&self, arguments: Vec<Value>, host: &mut dyn Host) -> Record<'_> {

@@ -43,6 +43,7 @@ pub struct Program {
     overflow: Option<Overflow>,
     forbidden: Vec<Class>,
     clauses: Vec<Written>,
+    lengths: Option<Vec<u64>>,
 }
 
 /// The word length of a program that names none.
@@ -66,8 +67,8 @@ impl Program {
     }
 
     fn new(source: Arc<Source>, texts: Vec<Found>, libraries: Vec<Found>, remarks: Vec<SourceError>) -> Program {
-        let (entry, limits, model, overflow, forbidden, clauses) = Default::default();
-        Program { source, texts, libraries, remarks, entry, limits, model, overflow, forbidden, clauses }
+        let (entry, limits, model, overflow, forbidden, clauses, lengths) = Default::default();
+        Program { source, texts, libraries, remarks, entry, limits, model, overflow, forbidden, clauses, lengths }
     }
 
     /// Runs and checks this routine, instead of the main block or the last routine.
@@ -92,6 +93,12 @@ impl Program {
     #[must_use]
     pub fn with_overflow(self, overflow: Overflow) -> Program {
         Program { overflow: Some(overflow), ..self }
+    }
+
+    /// Checks and proves on open arrays of these lengths, instead of 0 to 64 and 0 to 4.
+    #[must_use]
+    pub fn with_lengths(self, lengths: impl IntoIterator<Item = u64>) -> Program {
+        Program { lengths: Some(lengths.into_iter().collect()), ..self }
     }
 
     /// Adds a `requires` to the entry's contract.

@@ -2,18 +2,20 @@
 
 use dashu_int::IBig;
 
+use super::datum::Datum;
 use super::diagrams::Bit;
 use super::explore::{Ending, Explorer, Finished};
 use super::integer::Int;
+use super::ledger::Tally;
 use crate::contract::{Clause, Eval, Integers, Measure, Quantity, Trouble, evaluate};
 use crate::isa::RoutineId;
 use crate::machine::Limit;
-use crate::word::{Binary, Outcome, Trap};
+use crate::word::{Binary, Outcome, Trap, Ty};
 
 /// What a clause is about: the arguments and, for an `ensures`, one way in which the run ended.
 pub(super) struct Run<'a> {
     explorer: &'a Explorer<'a>,
-    arguments: &'a [Int],
+    arguments: &'a [Datum],
     finished: Option<&'a Finished>,
 }
 
@@ -27,11 +29,11 @@ pub(super) struct Parts {
 }
 
 impl<'a> Run<'a> {
-    pub fn before(explorer: &'a Explorer<'a>, arguments: &'a [Int]) -> Run<'a> {
+    pub fn before(explorer: &'a Explorer<'a>, arguments: &'a [Datum]) -> Run<'a> {
         Run { explorer, arguments, finished: None }
     }
 
-    pub fn after(explorer: &'a Explorer<'a>, arguments: &'a [Int], finished: &'a Finished) -> Run<'a> {
+    pub fn after(explorer: &'a Explorer<'a>, arguments: &'a [Datum], finished: &'a Finished) -> Run<'a> {
         Run { explorer, arguments, finished: Some(finished) }
     }
 
@@ -60,6 +62,7 @@ impl<'a> Run<'a> {
 
 impl Integers for Run<'_> {
     type Int = Int;
+    type Datum = Datum;
 
     fn int(&self, number: IBig) -> Int {
         Int::Known(number)
@@ -94,31 +97,63 @@ impl Integers for Run<'_> {
     }
 
     fn quantity(&self, quantity: Quantity) -> Eval<Int> {
-        let diagrams = self.explorer.diagrams;
-        let value = match (quantity, self.finished) {
-            (Quantity::Argument(position), _) => self.arguments.get(position).cloned(),
-            (Quantity::Result, Some(finished)) => finished.result.clone(),
-            (Quantity::Output(position), Some(finished)) => finished.outputs.get(position).cloned(),
-            (Quantity::Steps, Some(finished)) => Some(finished.ledger.figure(diagrams, |tally| tally.steps.into())?),
-            (Quantity::Cost, Some(finished)) => Some(finished.ledger.figure(diagrams, |tally| tally.cost)?),
-            (Quantity::Count(class), Some(finished)) => {
-                Some(finished.ledger.figure(diagrams, |tally| tally.counts.get(class).into())?)
-            }
-            (_, None) => None,
+        let figure = |finished: &Finished, of: &dyn Fn(&Tally) -> u128| {
+            Ok(finished.ledger.figure(self.explorer.diagrams, of)?)
         };
-        value.ok_or(Trouble::Undefined(String::new()))
+        match (quantity, self.finished) {
+            (Quantity::Steps, Some(finished)) => figure(finished, &|tally| tally.steps.into()),
+            (Quantity::Cost, Some(finished)) => figure(finished, &|tally| tally.cost),
+            (Quantity::Count(class), Some(finished)) => figure(finished, &|tally| tally.counts.get(class).into()),
+            (Quantity::Space | Quantity::Calls(_) | Quantity::StepsOf(_), Some(finished)) => {
+                Ok(Int::known(finished.marks.get(quantity)))
+            }
+            _ => Ok(self.datum(quantity)?.number()),
+        }
     }
 
-    fn call(&mut self, routine: RoutineId, arguments: Vec<Int>) -> Eval<Int> {
+    fn datum(&self, quantity: Quantity) -> Eval<Datum> {
+        let datum = match (quantity, self.finished) {
+            (Quantity::Argument(position), _) => self.arguments.get(position),
+            (Quantity::Result, Some(finished)) => finished.result.as_ref(),
+            (Quantity::Output(position), Some(finished)) => finished.outputs.get(position),
+            _ => None,
+        };
+        datum.cloned().ok_or(Trouble::Undefined(String::new()))
+    }
+
+    fn number(datum: &Datum) -> Int {
+        datum.number()
+    }
+
+    /// The machine cuts it to its type.
+    fn passed(&self, number: Int, _: Ty) -> Datum {
+        Datum::Number(number)
+    }
+
+    fn known(a: &Int) -> Option<&IBig> {
+        if let Int::Known(number) = a { Some(number) } else { None }
+    }
+
+    fn pass(&mut self) -> Eval<()> {
+        Ok(self.explorer.diagrams.tick()?)
+    }
+
+    fn call(&mut self, routine: RoutineId, arguments: Vec<Datum>) -> Eval<Datum> {
         let diagrams = self.explorer.diagrams;
         let inputs = diagrams.inputs.borrow().clone();
-        let (mut value, mut undefined, mut limit) = (None, Bit::FALSE, None);
+        // A result of each shape, with the inputs that have one of that shape.
+        let (mut values, mut undefined, mut limit) = (Vec::<(Datum, Bit)>::new(), Bit::FALSE, None);
         let explored = self.explorer.explore(routine, &arguments, inputs.clone(), &mut |ending| {
             match ending {
-                Ending::Finished(finished) => match (finished.result, &value) {
-                    (Some(result), Some(others)) => value = Some(diagrams.choose(&finished.inputs, &result, others)?),
-                    (Some(result), None) => value = Some(result),
-                    (None, _) => undefined = diagrams.or(&undefined, &finished.inputs)?,
+                Ending::Finished(finished) => match finished.result {
+                    None => undefined = diagrams.or(&undefined, &finished.inputs)?,
+                    Some(result) => match values.iter_mut().find(|(other, _)| other.has_shape_of(&result)) {
+                        Some((others, among)) => {
+                            *others = result.or_else(diagrams, &finished.inputs, others)?;
+                            *among = diagrams.or(among, &finished.inputs)?;
+                        }
+                        None => values.push((result, finished.inputs)),
+                    },
                 },
                 Ending::Faulted(inputs) => undefined = diagrams.or(&undefined, &inputs)?,
                 Ending::Stopped(reached) => limit = Some(reached),
@@ -127,10 +162,16 @@ impl Integers for Run<'_> {
         });
         diagrams.inputs.replace(inputs);
         explored?;
-        match (limit, value) {
-            (Some(limit), _) => Err(Trouble::Limit(limit)),
-            (None, Some(value)) if !diagrams.decide(&undefined)? => Ok(value),
-            _ => Err(Trouble::Undefined(String::new())),
+        if let Some(limit) = limit {
+            return Err(Trouble::Limit(limit));
         }
+        if !diagrams.decide(&undefined)? {
+            for (value, among) in values {
+                if diagrams.decide(&among)? {
+                    return Ok(value);
+                }
+            }
+        }
+        Err(Trouble::Undefined(String::new()))
     }
 }

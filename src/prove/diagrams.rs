@@ -38,7 +38,7 @@ impl Bit {
 pub(super) struct Diagrams {
     manager: BCDDManagerRef,
     constants: [BCDDFunction; 2],
-    /// For each argument, the variable of each of its bits.
+    /// For each slot of the domain, the variable of each of its bits.
     variables: Vec<Vec<u32>>,
     variable_count: u32,
     pub max_memory: u64,
@@ -59,12 +59,17 @@ impl Diagrams {
     /// what is there already. The arguments' bits alternate, which keeps their sums and comparisons
     /// linear in size.
     pub fn with(domain: &Domain, max_memory: u64, deadline: Option<Instant>, work: impl FnOnce(&Diagrams)) {
-        let mut variables: Vec<Vec<u32>> =
-            domain.parameters.iter().map(|&(_, width)| vec![0; width as usize]).collect();
+        let mut variables: Vec<Vec<u32>> = domain.slots().map(|(_, width)| vec![0; width as usize]).collect();
+        // Elements at the same index lie side by side, since it is those that are compared.
+        let mut slots: Vec<(usize, usize)> =
+            (0..domain.parameters.len()).flat_map(|position| domain.slots_of(position).enumerate()).collect();
+        slots.sort_unstable();
         let mut variable_count = 0;
         for position in (0..variables.iter().map(Vec::len).max().unwrap_or(0)).rev() {
-            for variable in variables.iter_mut().filter_map(|bits| bits.get_mut(position)) {
-                (*variable, variable_count) = (variable_count, variable_count + 1);
+            for &(_, slot) in &slots {
+                if let Some(variable) = variables[slot].get_mut(position) {
+                    (*variable, variable_count) = (variable_count, variable_count + 1);
+                }
             }
         }
         let budget = Budget::new(max_memory, variable_count);
@@ -216,17 +221,17 @@ impl Diagrams {
         self.build(|| self.manager.with_manager_shared(|manager| BCDDFunction::var(manager, variable)))
     }
 
-    /// The number that each argument stands for by its type. The bits that all of `inputs` agree on are known.
+    /// The number that each slot stands for by its type. The bits that all of `inputs` agree on are known.
     pub fn arguments(&self, domain: &Domain, inputs: &Bit) -> Outcome<Vec<Int>> {
         let agreed = survey::agreed(self.function(inputs), self.variable_count);
         let bit = |variable: u32| {
             agreed[variable as usize].map_or_else(|| self.variable(variable), |set| Ok(Bit::Constant(set)))
         };
-        let argument = |(variables, &(ty, _)): (&Vec<u32>, &(crate::word::Ty, u64))| {
+        let argument = |(variables, (ty, _)): (&Vec<u32>, (crate::word::Ty, u64))| {
             let bits = variables.iter().map(|&variable| bit(variable)).chain([Ok(Bit::FALSE)]);
             self.wrap(&Int::from_bits(bits.collect::<Outcome<_>>()?), ty.width(domain.n), ty.is_signed())
         };
-        self.variables.iter().zip(&domain.parameters).map(argument).collect()
+        self.variables.iter().zip(domain.slots()).map(argument).collect()
     }
 
     /// The least input in a set that is not empty.

@@ -11,11 +11,12 @@ use super::datum::Datum;
 use super::diagrams::{Bit, Diagrams};
 use super::integer::Int;
 use super::ledger::Ledger;
+use super::marks::Marks;
 use super::words::Symbolic;
 use crate::contract::{Contract, Measure, Quantity};
 use crate::cost::{Class, Model};
 use crate::isa::{Action, Code, Pc, Reg, RoutineId};
-use crate::machine::{Flow, Limit, Limits, Reason, Silent, Spin, State};
+use crate::machine::{Flow, Gauge, Limit, Limits, Reason, Silent, Spin, State};
 use crate::source::Span;
 use crate::word::{Outcome, Trap, Ty};
 
@@ -40,8 +41,9 @@ impl Position {
 pub(super) struct Finished {
     pub inputs: Bit,
     /// The number that the result stands for by its type.
-    pub result: Option<Int>,
-    pub outputs: Vec<Int>,
+    pub result: Option<Datum>,
+    pub outputs: Vec<Datum>,
+    pub marks: Marks,
     pub ledger: Ledger,
 }
 
@@ -62,6 +64,7 @@ struct Path {
     state: State<Int>,
     inputs: Bit,
     ledger: Ledger,
+    marks: Marks,
     spin: Spin,
 }
 
@@ -81,6 +84,10 @@ impl From<Path> for Waiting {
 }
 
 impl Path {
+    fn can_join(&self, other: &Path) -> bool {
+        self.marks == other.marks && self.state.same_shape(&other.state)
+    }
+
     fn bytes(&self) -> u64 {
         // Its place in a vector that doubles, and in the frontier.
         self.state.bytes() + 4 * size_of::<Path>() as u64
@@ -94,6 +101,10 @@ pub(super) struct Explorer<'a> {
     limits: Limits,
     model: &'a Model,
     tracked: Vec<Class>,
+    /// Those that a run starts with.
+    marks: Marks,
+    /// Only if the contract names `space`.
+    gauge: Option<Gauge>,
     /// For each instruction, the last one that jumps back to it.
     loop_ends: Vec<Pc>,
     pub position: &'a Position,
@@ -128,6 +139,8 @@ impl<'a> Explorer<'a> {
             limits,
             model,
             tracked,
+            marks: Marks::new(code, contract),
+            gauge: contract.needs(|quantity| quantity == Quantity::Space).then(|| Gauge::new(code, contract.routine)),
             loop_ends,
             position,
             routine: contract.routine,
@@ -135,13 +148,14 @@ impl<'a> Explorer<'a> {
     }
 
     /// Reports how the routine ends for each of `inputs`.
-    pub fn explore(&self, routine: RoutineId, arguments: &[Int], inputs: Bit, report: Report) -> Outcome<()> {
+    pub fn explore(&self, routine: RoutineId, arguments: &[Datum], inputs: Bit, report: Report) -> Outcome<()> {
         if inputs.is_false() {
             return Ok(());
         }
         let mut state = State::new(self.code, &self.words).map_err(|_| Trap::Exhausted)?;
         state.reset(self.code, &self.words).map_err(|_| Trap::Exhausted)?;
-        let mut path = Some(Path { state, inputs, ledger: Ledger::default(), spin: Spin::default() });
+        let mut path =
+            Some(Path { state, inputs, ledger: Ledger::default(), marks: Marks::default(), spin: Spin::default() });
         // The setup has no input, so it has one path.
         if let Some((setup, before)) = self.code.setup.and_then(|setup| Some((setup, path.take()?))) {
             self.follow(setup, &[], before, report, &mut |after, flow, report| match flow {
@@ -167,12 +181,25 @@ impl<'a> Explorer<'a> {
         let (Ok(result), Ok(outputs)) = (result, path.state.outputs(code, words, routine, &export)) else {
             return Err(Trap::Exhausted);
         };
-        let (result, outputs) = (result.as_ref().map(Datum::number), outputs.iter().map(Datum::number).collect());
-        Ok(Ending::Finished(Box::new(Finished { inputs: path.inputs, result, outputs, ledger: path.ledger })))
+        Ok(Ending::Finished(Box::new(Finished {
+            inputs: path.inputs,
+            result,
+            outputs,
+            marks: path.marks,
+            ledger: path.ledger,
+        })))
     }
 
-    fn follow(&self, routine: RoutineId, arguments: &[Int], mut first: Path, report: Report, end: End) -> Outcome<()> {
-        let arguments: &[Datum] = &arguments.iter().cloned().map(Datum::Number).collect::<Vec<_>>();
+    fn follow(
+        &self,
+        routine: RoutineId,
+        arguments: &[Datum],
+        mut first: Path,
+        report: Report,
+        end: End,
+    ) -> Outcome<()> {
+        first.marks = self.marks.clone();
+        first.marks.record(false, Some(routine), 1);
         match first.state.start(self.code, &self.words, routine, arguments, &|given| self.words.cut(&given.number())) {
             Err(Reason::Fault(_)) => return report(Ending::Faulted(first.inputs)),
             started => started.map_err(|_| Trap::Exhausted)?,
@@ -233,6 +260,9 @@ impl<'a> Explorer<'a> {
 
         let flow = path.state.step(code, &self.words, &mut Silent)?;
         path.spin.record(code, instruction, class.is_some());
+        let entered = if let Action::Call { routine, .. } = *action { Some(routine) } else { None };
+        path.marks.record(class.is_some(), entered, path.state.depth());
+        path.marks.space = self.gauge.as_ref().map_or(0, |gauge| gauge.read(code, &path.state));
         let Some(class) = class else { return Ok(flow) };
         path.ledger.common.steps += 1;
         path.ledger.common.counts.add(class, self.tracked.contains(&class).into());
@@ -267,7 +297,7 @@ impl<'a> Explorer<'a> {
         paths.push(path.into());
         if paths.len() > MOST_APART {
             for waiting in std::mem::take(paths) {
-                match paths.iter_mut().find(|other| other.path.state.same_shape(&waiting.path.state)) {
+                match paths.iter_mut().find(|other| other.path.can_join(&waiting.path)) {
                     Some(other) => self.merge(&mut other.path, waiting.path)?,
                     None => paths.push(waiting),
                 }

@@ -7,6 +7,7 @@ mod diagrams;
 mod explore;
 mod integer;
 mod ledger;
+mod marks;
 mod search;
 mod survey;
 mod words;
@@ -19,18 +20,24 @@ use dashu_int::UBig;
 use crate::check::{Census, Check, Verdict};
 use crate::contract::{Contract, Finding, Judge};
 use crate::cost::Model;
-use crate::inputs::Domain;
+use crate::inputs::{Domain, Layouts, Lengths};
 use crate::isa::Code;
 use crate::machine::{Limit, Limits, Options};
 use crate::word::{Outcome, Value};
 use clause::Run;
+use datum::Datum;
 use diagrams::Bit;
 use explore::{Ending, Explorer};
+use integer::Int;
 use search::search;
 
 const DEFAULT_TIME: Duration = Duration::from_secs(60);
 /// Operations on diagrams recurse once for each input bit.
 const MOST_INPUT_BITS: u64 = 1 << 16;
+/// The longest array, unless lengths are given.
+const LONGEST: u64 = 4;
+/// The most combinations of lengths, each of which is a search.
+const MOST_LAYOUTS: usize = 1 << 14;
 
 /// What the search has established so far, readable even if it has to be abandoned.
 #[derive(Clone, Default)]
@@ -44,31 +51,67 @@ struct Findings {
     obstacle: Option<(Limit, usize)>,
 }
 
+/// Which inputs a proof is about.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Scope<'a> {
+    pub input_bits: Option<u64>,
+    pub lengths: Option<&'a [u64]>,
+}
+
+impl Findings {
+    /// Adds what was found at other lengths, which are no shorter.
+    fn absorb(&mut self, part: Findings) {
+        self.allowed += part.allowed;
+        self.failure = self.failure.take().or(part.failure);
+        self.obstacle = self.obstacle.or(part.obstacle);
+        self.census = self.census.take().zip(part.census).map(|(mut census, more)| {
+            more.steps.into_iter().for_each(|(steps, inputs)| *census.steps.entry(steps).or_default() += inputs);
+            more.costs.into_iter().for_each(|(cost, inputs)| *census.costs.entry(cost).or_default() += inputs);
+            Census { failing: census.failing + more.failing, ..census }
+        });
+    }
+}
+
 pub(crate) fn prove(
     code: &Arc<Code>,
     contract: &Arc<Contract>,
     limits: Limits,
     model: &Model,
-    input_bits: Option<u64>,
+    scope: Scope,
     start: Instant,
 ) -> Check {
     let limits = Limits { timeout: limits.timeout.or(Some(DEFAULT_TIME)), ..limits };
     let options = Options { deadline: limits.deadline(start), ..Options::new(limits, model) };
-    let (domain, mut check) = match Check::begin(code, contract, options, input_bits) {
+    let (base, mut check) = match Check::begin(code, contract, options, scope.input_bits) {
         Ok(begun) => begun,
         Err(finished) => return *finished,
     };
-    let advice = "`wordram check` tests it on samples";
-    if domain.bits() > MOST_INPUT_BITS {
-        return Check {
-            verdict: Verdict::Undecided,
-            reason: Some(format!("the input has more than {MOST_INPUT_BITS} bits; use `--input-bits`, or {advice}")),
-            ..check
+    let lengths = scope.lengths.map_or_else(|| (0..=LONGEST).collect(), Vec::from);
+    let Layouts { domains, lengths, is_complete } =
+        Lengths::new(code, contract).layouts(&base, &lengths, MOST_LAYOUTS, 0);
+    let advice = match lengths {
+        Some(_) => "try a shorter `--length`; `wordram check` tests it on samples",
+        None => "`wordram check` tests it on samples",
+    };
+    check.lengths = lengths;
+    let most_bits = domains.iter().map(|domain| domain.bits().max(domain.elements())).max().unwrap_or(0);
+    if most_bits > MOST_INPUT_BITS || !is_complete {
+        let reason = match is_complete {
+            true => format!("the input has more than {MOST_INPUT_BITS} bits; use `--input-bits`, or {advice}"),
+            false => format!("the lengths can be combined in more than {MOST_LAYOUTS} ways; {advice}"),
         };
+        return Check { verdict: Verdict::Undecided, reason: Some(reason), ..check };
     }
-    let room = budget::available(limits.max_memory, domain.bits());
+    let room = budget::available(limits.max_memory, most_bits);
     let is_cramped = room.is_none_or(|room| room < limits.max_memory);
-    let Findings { allowed, failure, census, obstacle } = search(code, contract, domain, options, room);
+    let mut findings = Findings { census: Some(Census::default()), ..Findings::default() };
+    for domain in domains {
+        findings.absorb(search(code, contract, domain, options, room));
+        if findings.census.is_none() {
+            break;
+        }
+    }
+    let Findings { allowed, failure, census, obstacle } = findings;
     check.is_complete = true;
     check.inputs = allowed;
     check.reason = obstacle.map(|(limit, line)| match limit {
@@ -98,9 +141,13 @@ pub(crate) fn prove(
 
 fn decide(explorer: &Explorer, contract: &Contract, domain: &Domain, publish: impl Fn(&Findings)) -> Outcome<()> {
     let diagrams = explorer.diagrams;
-    let arguments = diagrams.arguments(domain, &Bit::TRUE)?;
+    let assembled = |slots: Vec<Int>| domain.assembled(slots.into_iter().map(Datum::Number));
+    let arguments = assembled(diagrams.arguments(domain, &Bit::TRUE)?);
     let (mut findings, mut census) = (Findings::default(), Census::default());
     let (mut allowed, mut failing) = (Bit::TRUE, Bit::FALSE);
+    for (position, number) in &domain.tied {
+        allowed = diagrams.equal_among(allowed, &arguments[*position].number(), &Int::known(number.clone()))?;
+    }
     let mut fail = |inputs: &Bit, findings: &mut Findings| {
         if !inputs.is_false() {
             failing = diagrams.or(&failing, inputs)?;
@@ -121,7 +168,7 @@ fn decide(explorer: &Explorer, contract: &Contract, domain: &Domain, publish: im
     findings.allowed = diagrams.count(&diagrams.or(&allowed, &doubtful)?)?;
     publish(&findings);
 
-    let arguments = diagrams.arguments(domain, &allowed)?;
+    let arguments = assembled(diagrams.arguments(domain, &allowed)?);
     explorer.explore(contract.routine, &arguments, allowed, &mut |ending| {
         match ending {
             Ending::Faulted(inputs) => fail(&inputs, &mut findings)?,

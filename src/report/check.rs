@@ -7,7 +7,7 @@ use dashu_int::ops::{BitTest, PowerOfTwo};
 use dashu_int::{IBig, UBig};
 use serde_json::{Map, Value as Json, json};
 
-use super::run::{decimal_and_hex, outputs_json};
+use super::run::{decimal_and_hex, outputs_json, value_json};
 use super::{counted, grouped, table};
 use crate::check::{Census, Check, Verdict};
 use crate::contract::Counterexample;
@@ -44,10 +44,10 @@ pub(crate) fn json(checks: &[Check], request: &Request) -> Json {
     let entry = |check: &Check| {
         let counterexample = check.counterexample.as_ref().map(|found| {
             json!({
-                "args": found.arguments.iter().map(Value::to_string).collect::<Vec<_>>(),
-                "result": found.result.as_ref().map(Value::to_string),
+                "args": found.arguments.iter().map(value_json).collect::<Vec<_>>(),
+                "result": found.result.as_ref().map(value_json),
                 "outputs": outputs_json(&found.outputs),
-            "steps": found.steps,
+                "steps": found.steps,
                 "clause": found.clause,
                 "sides": found.sides.as_ref().map(|(_, sides)| sides.each_ref().map(IBig::to_string)),
                 "fault": found.fault.is_some(),
@@ -63,6 +63,9 @@ pub(crate) fn json(checks: &[Check], request: &Request) -> Json {
         });
         if check.counterexample.as_ref().is_some_and(|found| found.is_cut_off) {
             entry["counterexample"]["cut_off"] = true.into();
+        }
+        if let Some(lengths) = &check.lengths {
+            entry["lengths"] = lengths.clone().into();
         }
         if request.shard.count > 1 {
             entry["shard"] = format!("{}/{}", request.shard.index + 1, request.shard.count).into();
@@ -102,10 +105,22 @@ fn many(count: &UBig) -> String {
     }
 }
 
+/// Rising numbers as `--length` takes them.
+fn listed(numbers: &[u64]) -> String {
+    let runs = numbers.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
+        [first, .., last] => format!("{first}..{last}"),
+        _ => run[0].to_string(),
+    });
+    if numbers.is_empty() { "beyond what the word can count".into() } else { runs.collect::<Vec<_>>().join(",") }
+}
+
 pub(crate) fn text(out: &mut dyn Write, check: &Check, request: &Request) -> io::Result<()> {
     let inputs = format!("{} input{}", many(&check.inputs), if check.inputs.is_one() { "" } else { "s" });
     let mut scope =
         request.input_bits.filter(|&bits| bits < check.n).map(|bits| format!(" below 2^{bits}")).unwrap_or_default();
+    if let Some(lengths) = &check.lengths {
+        scope += &format!(" with arrays of length {}", listed(lengths));
+    }
     if check.has_requires {
         scope += " that `requires` allows";
     }
@@ -161,6 +176,8 @@ fn counterexample(out: &mut dyn Write, check: &Check, found: &Counterexample, re
         }
     }
     let side = |number: &IBig| Value::new(number.clone(), Ty::INTEGER, bit_length(number) + 1).brief(Radix::Dec);
+    let witness: Vec<String> = found.witness.iter().map(|(name, value)| format!("{name} = {}", side(value))).collect();
+    rows.extend((!witness.is_empty()).then(|| ("at", witness.join(", "))));
     rows.extend(
         found
             .sides

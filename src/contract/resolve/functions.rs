@@ -2,27 +2,99 @@
 
 use dashu_int::IBig;
 
-use super::{Moment, PREDECLARED, Resolver, Typed, boolean, literal, number, typed};
+use super::{Moment, PREDECLARED, Resolver, Typed, boolean, literal, number};
 use crate::contract::expr::{Expr, ExprKind};
-use crate::contract::term::{Function, Quantity, Term};
+use crate::contract::term::{Builtin, Fold, Function, Quantity, Term};
 use crate::contract::{Measure, constant};
 use crate::cost::Class;
 use crate::isa::{Named, RoutineId};
 use crate::source::{Name, Problem, SourceError, SourceResult, descend};
 use crate::word::{Binary, Ty};
 
+/// The functions that any routine of the file hides, with how many arguments each takes.
+pub(super) const HIDDEN_BY_ROUTINES: [(&str, usize); 13] = [
+    ("length", 1),
+    ("low", 1),
+    ("high", 1),
+    ("sorted", 1),
+    ("permutation", 2),
+    ("forall", 4),
+    ("exists", 4),
+    ("sum", 4),
+    ("pow", 2),
+    ("gcd", 2),
+    ("isqrt", 1),
+    ("calls", 1),
+    ("steps", 1),
+];
+
 impl Resolver<'_> {
     pub(super) fn reference(&self, routine: RoutineId, name: &Name, arguments: &[Expr]) -> SourceResult<Typed> {
-        let (Some(parameters), Some(result)) = (self.code.scalar_parameters(routine), self.code[routine].result) else {
-            return Err(SourceError::new(name.span, "a clause can only call a function from scalars to a scalar"));
+        let [result] = self.code.results(routine).collect::<Vec<_>>()[..] else {
+            return Err(SourceError::new(name.span, "a clause can only call a function that has one result"));
         };
-        let types = self.code.receivers(routine, arguments.len());
-        let types = types.ok_or_else(|| name.takes(parameters.len(), arguments.len(), name.span))?;
-        let arguments = arguments
-            .iter()
-            .zip(types)
-            .map(|(argument, formal)| self.expect(argument, self.code.ty_of(formal.parameter) == Ty::Boolean));
-        Ok(typed(Term::Call(routine, arguments.collect::<SourceResult<_>>()?), self.code[result].ty))
+        let formals = self.code.receivers(routine, arguments.len());
+        let formals =
+            formals.ok_or_else(|| name.takes(self.code.inputs(routine).count(), arguments.len(), name.span))?;
+        let passed =
+            arguments.iter().zip(formals).map(|(argument, formal)| match self.code.dimensions_of(formal.parameter) {
+                [] => self.expect(argument, self.code.ty_of(formal.parameter) == Ty::Boolean),
+                dimensions => Ok(self.array(argument, Some(dimensions.len()))?.term),
+            });
+        Ok(self.like(result, Term::Call(routine, passed.collect::<SourceResult<_>>()?)))
+    }
+
+    /// Whether a call of the routine under contract would only repeat its run.
+    fn repeats_run(&self, arguments: &[Expr]) -> bool {
+        let names_input = |(position, argument): (usize, &Expr)| {
+            let mut names = Vec::new();
+            argument.collect_names(&mut names);
+            argument.is_name_at_a_moment()
+                && names.last().and_then(|name| self.formal(name)).is_some_and(|(at, _)| at == position)
+        };
+        arguments.iter().enumerate().all(names_input)
+    }
+
+    /// The routine in `calls(f)` and `steps(f)`, which may be declared inside the one under contract.
+    fn watched(&self, expr: &Expr) -> SourceResult<RoutineId> {
+        let name =
+            expr.as_name().ok_or_else(|| Problem::expected("the name of a routine", "an expression").at(expr.span))?;
+        let nested =
+            self.routine.and_then(|outer| self.code.routine_named(&format!("{}.{}", self.code[outer].name, name.text)));
+        match (nested, self.declared(name)?) {
+            (Some(routine), _) | (None, Some(&Named::Routine(routine))) => Ok(routine),
+            _ => Err(SourceError::unknown(
+                "routine",
+                &name.text,
+                name.span,
+                self.code.routines.iter().map(|it| &it.name),
+            )),
+        }
+    }
+
+    /// One of [`HIDDEN_BY_ROUTINES`], with the right number of arguments.
+    fn tabled(&self, key: &str, name: &Name, arguments: &[Expr]) -> SourceResult<Typed> {
+        let numbers = || arguments.iter().map(|argument| self.expect(argument, false)).collect::<SourceResult<_>>();
+        let rows =
+            || arguments.iter().map(|argument| Ok(self.array(argument, Some(1))?.term)).collect::<SourceResult<_>>();
+        Ok(match key {
+            "length" => number(self.extent(&arguments[0])?.1),
+            "low" => number(literal(self.extent(&arguments[0])?.0.low())),
+            "high" => {
+                let (dimension, length) = self.extent(&arguments[0])?;
+                number(Term::binary(Binary::Add, length, literal(dimension.low() - 1)))
+            }
+            "sorted" => boolean(Term::Builtin(Builtin::Sorted, rows()?)),
+            "permutation" => boolean(Term::Builtin(Builtin::Permutation, rows()?)),
+            "forall" => self.fold(Fold::All, arguments)?,
+            "exists" => self.fold(Fold::Any, arguments)?,
+            "sum" => self.fold(Fold::Sum, arguments)?,
+            "pow" => number(Term::Builtin(Builtin::Power, numbers()?)),
+            "gcd" => number(Term::Builtin(Builtin::Gcd, numbers()?)),
+            "isqrt" => number(Term::Builtin(Builtin::Root, numbers()?)),
+            "calls" => number(self.after_run(name, Quantity::Calls(self.watched(&arguments[0])?))?),
+            _ => number(self.after_run(name, Quantity::StepsOf(self.watched(&arguments[0])?))?),
+        })
     }
 
     pub(super) fn call(&self, name: &Name, arguments: &[Expr], whole: &Expr) -> SourceResult<Typed> {
@@ -42,9 +114,17 @@ impl Resolver<'_> {
         }
         // In its own contract a function's name keeps any predeclared meaning: comparing a
         // function `ones` with itself would prove nothing.
-        let is_own = |routine: &RoutineId| Some(*routine) == self.routine && PREDECLARED.contains(&key.as_str());
+        let tabled = HIDDEN_BY_ROUTINES.iter().find_map(|&(function, arity)| (function == key).then_some(arity));
+        let has_meaning =
+            PREDECLARED.contains(&key.as_str()) || (tabled == Some(arguments.len()) && self.repeats_run(arguments));
+        let is_own = |routine: &RoutineId| Some(*routine) == self.routine && has_meaning;
         if let Some(routine) = routine.filter(|routine| !is_own(routine)) {
             return self.reference(routine, name, arguments);
+        }
+        match tabled {
+            Some(arity) if arity == arguments.len() => return self.tabled(&key, name, arguments),
+            Some(arity) => return Err(name.takes(arity, arguments.len(), whole.span)),
+            None => {}
         }
         let operand = |position: usize| self.expect(&arguments[position], false);
         let pattern = |operands: usize| self.pattern(name, &arguments[0], arguments.get(operands));
@@ -61,7 +141,7 @@ impl Resolver<'_> {
             ("abs", 1) => Term::unary(Function::Abs, operand(0)?),
             ("sqr", 1) => Term::unary(Function::Square, operand(0)?),
             ("odd", 1) => return Ok(boolean(Term::binary(Binary::And, operand(0)?, literal(1)))),
-            ("ord", 1) => descend(|| self.resolve(&arguments[0]))?.term,
+            ("ord", 1) => self.scalar(&arguments[0])?.term,
             ("min" | "max", 2) => {
                 Term::Extreme { greatest: key == "max", operands: Box::new([operand(0)?, operand(1)?]) }
             }
@@ -80,7 +160,7 @@ impl Resolver<'_> {
     }
 
     /// `old` and `new`, which hold for every parameter inside them.
-    fn at_moment(&self, moment: Moment, expr: &Expr) -> SourceResult<Typed> {
+    pub(super) fn at_moment(&self, moment: Moment, expr: &Expr) -> SourceResult<Typed> {
         let outer = self.moment.replace(Some(moment));
         let resolved = descend(|| self.resolve(expr));
         self.moment.set(outer);

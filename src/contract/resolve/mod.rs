@@ -1,5 +1,6 @@
 //! From a clause's tree to its term.
 
+mod arrays;
 mod functions;
 mod names;
 
@@ -12,9 +13,9 @@ pub(super) use names::flaw_of;
 use super::expr::{Expr, ExprKind, Notation};
 use super::term::{Function, Term};
 
-use crate::isa::{ClaimKind, Code, Named, RoutineId};
+use crate::isa::{ClaimKind, Code, Dimension, Parameter, RoutineId};
 use crate::source::{Problem, SourceError, SourceResult, descend};
-use crate::word::{Binary, Table, Ty};
+use crate::word::{Binary, Ty};
 
 const PREDECLARED: [&str; 27] = [
     "result", "steps", "cost", "count", "n", "wordbits", "true", "false", "maxint", "old", "new", "ones", "popcnt",
@@ -28,6 +29,8 @@ struct Resolver<'a> {
     notation: Notation,
     /// Inside `old` or `new`.
     moment: Cell<Option<Moment>>,
+    /// The variables of the folds around the expression, the innermost last.
+    bound: RefCell<Vec<String>>,
     warnings: RefCell<Vec<SourceError>>,
 }
 
@@ -39,19 +42,26 @@ enum Moment {
 
 struct Typed {
     term: Term,
+    /// Of an array: whether its elements are.
     is_boolean: bool,
+    /// None unless it is an array.
+    dimensions: Vec<Dimension>,
+}
+
+fn scalar(term: Term, is_boolean: bool) -> Typed {
+    Typed { term, is_boolean, dimensions: Vec::new() }
 }
 
 fn number(term: Term) -> Typed {
-    Typed { term, is_boolean: false }
+    scalar(term, false)
 }
 
 fn boolean(term: Term) -> Typed {
-    Typed { term, is_boolean: true }
+    scalar(term, true)
 }
 
 fn typed(term: Term, ty: Ty) -> Typed {
-    Typed { term, is_boolean: ty == Ty::Boolean }
+    scalar(term, ty == Ty::Boolean)
 }
 
 fn literal(number: impl Into<IBig>) -> Term {
@@ -66,14 +76,29 @@ pub(super) fn clause(
     code: &Code,
     routine: Option<RoutineId>,
 ) -> SourceResult<(Term, Vec<SourceError>)> {
-    let resolver = Resolver { code, routine, kind, notation, moment: Cell::new(None), warnings: RefCell::default() };
+    let (moment, bound, warnings) = Default::default();
+    let resolver = Resolver { code, routine, kind, notation, moment, bound, warnings };
     Ok((resolver.expect(expr, true)?, resolver.warnings.take()))
 }
 
 impl Resolver<'_> {
+    /// A term that has the type of a parameter.
+    fn like(&self, parameter: Parameter, term: Term) -> Typed {
+        Typed { dimensions: self.code.dimensions_of(parameter).to_vec(), ..typed(term, self.code.ty_of(parameter)) }
+    }
+
+    fn scalar(&self, expr: &Expr) -> SourceResult<Typed> {
+        let resolved = descend(|| self.resolve(expr))?;
+        if resolved.dimensions.is_empty() { Ok(resolved) } else { Err(arrays::not_a_scalar(expr)) }
+    }
+
     fn expect(&self, expr: &Expr, wants_boolean: bool) -> SourceResult<Term> {
-        match descend(|| self.resolve(expr))? {
-            Typed { term, is_boolean } if is_boolean == wants_boolean => Ok(term),
+        self.converted(self.scalar(expr)?, expr, wants_boolean)
+    }
+
+    fn converted(&self, scalar: Typed, expr: &Expr, wants_boolean: bool) -> SourceResult<Term> {
+        match scalar {
+            Typed { term, is_boolean, .. } if is_boolean == wants_boolean => Ok(term),
             Typed { term, .. } if self.notation.mixes_truth => {
                 Ok(if wants_boolean { Term::binary(Binary::Ne, term, literal(0)) } else { term })
             }
@@ -92,28 +117,11 @@ impl Resolver<'_> {
             ExprKind::Not(operand) if self.notation.mixes_truth => {
                 number(Term::binary(Binary::Xor, literal(-1), self.expect(operand, false)?))
             }
-            &ExprKind::Binary(op, ref left, ref right) if self.notation.mixes_truth => Typed {
-                term: Term::binary(op, self.expect(left, false)?, self.expect(right, false)?),
-                is_boolean: op.is_comparison(),
-            },
             ExprKind::Not(operand) => {
-                let Typed { term, is_boolean } = descend(|| self.resolve(operand))?;
-                Typed { term: Term::binary(Binary::Xor, literal(if is_boolean { 1 } else { -1 }), term), is_boolean }
+                let Typed { term, is_boolean, .. } = self.scalar(operand)?;
+                scalar(Term::binary(Binary::Xor, literal(if is_boolean { 1 } else { -1 }), term), is_boolean)
             }
-            &ExprKind::Binary(op, ref left, ref right) => {
-                let Typed { term: a, is_boolean } = descend(|| self.resolve(left))?;
-                if is_boolean && !op.is_comparison() && !matches!(op, Binary::And | Binary::Or | Binary::Xor) {
-                    self.expect(left, false)?;
-                }
-                let operands = Box::new([a, self.expect(right, is_boolean)?]);
-                match op {
-                    Binary::And | Binary::Or if is_boolean => {
-                        boolean(Term::ShortCircuit { deciding: op == Binary::Or, operands })
-                    }
-                    _ => Typed { term: Term::Binary(op, operands), is_boolean: is_boolean || op.is_comparison() },
-                }
-            }
-
+            ExprKind::Binary(op, left, right) => self.binary(*op, left, right)?,
             ExprKind::Logic { deciding, operands: [a, b] } => boolean(Term::ShortCircuit {
                 deciding: *deciding,
                 operands: Box::new([self.expect(a, true)?, self.expect(b, true)?]),
@@ -133,29 +141,22 @@ impl Resolver<'_> {
 
     fn cast(&self, ty: Ty, operand: &Expr) -> SourceResult<Typed> {
         let wrap = Function::Wrap { width: ty.width(self.code.bits), signed: ty.is_signed() };
-        Ok(number(Term::unary(wrap, descend(|| self.resolve(operand))?.term)))
+        Ok(number(Term::unary(wrap, self.scalar(operand)?.term)))
     }
 
-    fn element(&self, expr: &Expr) -> SourceResult<Typed> {
-        let (mut root, mut indices) = (expr, Vec::new());
-        while let ExprKind::Index(array, more) = &*root.kind {
-            indices.extend(more.iter().rev());
-            root = array;
+    fn binary(&self, op: Binary, left: &Expr, right: &Expr) -> SourceResult<Typed> {
+        let first = descend(|| self.resolve(left))?;
+        if !first.dimensions.is_empty() {
+            return self.compare_arrays(op, first, left, right);
         }
-        let indices = indices.into_iter().rev().map(|index| Ok(descend(|| self.resolve(index))?.term));
-        let mut indices = indices.collect::<SourceResult<Vec<_>>>()?;
-        let name = root.as_name().ok_or_else(|| Problem::expected("a table", "something else").at(root.span))?;
-        match (self.declared(name)?, Table::named(&self.key(&name.text))) {
-            (Some(&Named::ConstantArray(array)), _) if self.code[array].shape.dimensions.len() == indices.len() => {
-                Ok(typed(Term::Element(array, indices), self.code[array].shape.element))
+        let takes_truths = op.is_comparison() || matches!(op, Binary::And | Binary::Or | Binary::Xor);
+        let is_boolean = first.is_boolean && takes_truths && !self.notation.mixes_truth;
+        let operands = Box::new([self.converted(first, left, is_boolean)?, self.expect(right, is_boolean)?]);
+        Ok(match op {
+            Binary::And | Binary::Or if is_boolean => {
+                boolean(Term::ShortCircuit { deciding: op == Binary::Or, operands })
             }
-            (None | Some(Named::Routine(_)), Some(table)) if indices.len() == 1 => {
-                Ok(number(Term::unary(Function::Table(table), indices.remove(0))))
-            }
-            _ => Err(SourceError::new(
-                expr.span,
-                "a clause can only index `m`, `h`, `e` and constant arrays, once for each dimension",
-            )),
-        }
+            _ => scalar(Term::Binary(op, operands), is_boolean || op.is_comparison()),
+        })
     }
 }

@@ -1,6 +1,8 @@
 //! What a name means in a clause.
 
+use super::functions::HIDDEN_BY_ROUTINES;
 use super::{Moment, PREDECLARED, Resolver, Typed, boolean, literal, number, typed};
+use crate::contract::declared::named_length;
 use crate::contract::expr::Expr;
 use crate::contract::term::{Quantity, Term};
 use crate::isa::{ClaimKind, Code, Formal, Mode, Named, Parameter, RoutineId};
@@ -55,9 +57,6 @@ impl Resolver<'_> {
     /// A parameter on entry or on return, whichever the clause says or must mean.
     fn parameter(&self, name: &Name, position: usize) -> SourceResult<Typed> {
         let (before, Formal { mode, parameter, .. }) = (&self.formals()[..position], &self.formals()[position]);
-        let &Parameter::Register(register) = parameter else {
-            return Err(SourceError::new(name.span, format!("a clause cannot name the array `{}`", name.text)));
-        };
         let rank = |other: Mode| before.iter().filter(|formal| formal.mode != other).count();
         let which = format!("write `old({0})` for its value on entry, or `new({0})` for that on return", name.text);
         let moment = match (mode, self.moment.get()) {
@@ -72,7 +71,7 @@ impl Resolver<'_> {
             (Mode::Out, _) => Moment::Return,
             (Mode::InOut, Some(moment)) => moment,
             (Mode::InOut, None) if self.kind == ClaimKind::Requires => Moment::Entry,
-            (Mode::InOut, None) if self.notation.reads_on_entry => {
+            (Mode::InOut, None) if self.notation.reads_on_entry && matches!(parameter, Parameter::Register(_)) => {
                 let warning = SourceError::new(
                     name.span,
                     format!("this is the value of `{}` on entry, which the routine can change", name.text),
@@ -88,7 +87,7 @@ impl Resolver<'_> {
             Moment::Entry => Term::Quantity(Quantity::Argument(rank(Mode::Out))),
             Moment::Return => self.after_run(name, Quantity::Output(rank(Mode::In)))?,
         };
-        Ok(typed(term, self.code[register].ty))
+        Ok(self.like(*parameter, term))
     }
 
     /// `*p` is the scalar that a parameter stands for.
@@ -101,46 +100,82 @@ impl Resolver<'_> {
         }
     }
 
-    /// The type of a term that is an argument, an output or the result.
+    /// The type of a term that is an argument, an output or a result, or an element of one.
     pub(super) fn type_of(&self, term: &Term) -> Option<Ty> {
         let routine = self.routine?;
-        match *term {
-            Term::Quantity(Quantity::Argument(position)) => {
-                Some(self.code.scalar_parameters(routine)?.get(position)?.1)
+        let parameter = match term {
+            Term::Quantity(Quantity::Argument(position)) => self.code.inputs(routine).nth(*position)?.parameter,
+            Term::Quantity(Quantity::Output(position)) => self.code.outputs(routine).nth(*position)?.parameter,
+            Term::Quantity(Quantity::Result) => self.code.results(routine).next()?,
+            Term::Item { operands, .. } => match &**operands {
+                [Term::Quantity(Quantity::Result), Term::Number(k)] if self.code.results(routine).count() > 1 => {
+                    self.code.results(routine).nth(k.try_into().ok()?)?
+                }
+                [array, _] => return descend(|| self.type_of(array)),
+            },
+            _ => return None,
+        };
+        Some(self.code.ty_of(parameter))
+    }
+
+    /// The parameter of this name, with its place in the signature.
+    pub(super) fn formal(&self, name: &Name) -> Option<(usize, &Formal)> {
+        self.formals().iter().enumerate().find(|(_, formal)| self.key(&formal.name) == self.key(&name.text))
+    }
+
+    /// `result`, or with a number from 1, one of several.
+    fn result(&self, name: &Name, which: Option<usize>) -> SourceResult<Typed> {
+        let results: Vec<Parameter> = self.routine.iter().flat_map(|&routine| self.code.results(routine)).collect();
+        let all = || self.after_run(name, Quantity::Result);
+        match (&results[..], which) {
+            ([], _) => Err(SourceError::new(name.span, "this routine has no result that a clause can name")
+                .help("choose a function with `--entry`")),
+            (&[only], None | Some(1)) => Ok(self.like(only, all()?)),
+            ([_], _) => Err(SourceError::new(name.span, "this routine has only one result").help("write `result`")),
+            (_, Some(k)) if (1..=results.len()).contains(&k) => {
+                let operands = Box::new([all()?, literal(k - 1)]);
+                Ok(self.like(results[k - 1], Term::Item { name: name.text.clone(), low: 0, operands }))
             }
-            Term::Quantity(Quantity::Output(position)) => {
-                Some(self.code.ty_of(self.code.outputs(routine).nth(position)?.parameter))
-            }
-            Term::Quantity(Quantity::Result) => Some(self.code[self.code[routine].result?].ty),
-            _ => None,
+            _ => Err(SourceError::new(name.span, format!("this routine has {} results", results.len()))
+                .help(format!("name one, from `result1` to `result{}`", results.len()))),
         }
     }
 
     pub(super) fn name(&self, name: &Name) -> SourceResult<Typed> {
         let (key, n) = (self.key(&name.text), self.code.bits);
-        if let Some(position) = self.formals().iter().position(|formal| self.key(&formal.name) == key) {
+        if let Some(depth) = self.depth_of(name) {
+            return Ok(number(Term::Bound(depth)));
+        }
+        if let Some((position, _)) = self.formal(name) {
             return self.parameter(name, position);
         }
+        if let Some(length) = self.routine.and_then(|routine| named_length(self.code, routine, &name.text)) {
+            return Ok(number(length));
+        }
         // A listing's own `steps` or `cost` must not hide those of the run.
-        match (key.as_str(), self.routine.and_then(|routine| self.code[routine].result)) {
-            ("result", Some(result)) => {
-                return Ok(typed(self.after_run(name, Quantity::Result)?, self.code[result].ty));
-            }
-            ("result", None) => {
-                return Err(SourceError::new(name.span, "this routine has no result that a clause can name")
-                    .help("choose a function with `--entry`"));
-            }
-            ("steps", _) => return Ok(number(self.after_run(name, Quantity::Steps)?)),
-            ("cost", _) => return Ok(number(self.after_run(name, Quantity::Cost)?)),
+        match key.as_str() {
+            "result" => return self.result(name, None),
+            "steps" => return Ok(number(self.after_run(name, Quantity::Steps)?)),
+            "cost" => return Ok(number(self.after_run(name, Quantity::Cost)?)),
             _ => {}
         }
         Ok(match (self.declared(name)?, key.as_str()) {
             (Some(Named::Constant(value)), _) => typed(literal(value.number()), value.ty()),
-            (Some(Named::Variable | Named::ConstantArray(_)), _) => return Err(self.unknown(name)),
+            (None | Some(Named::Variable), "space") => number(self.after_run(name, Quantity::Space)?),
+            (None | Some(Named::Variable), _) if let Some(Ok(which)) = key.strip_prefix("result").map(str::parse) => {
+                self.result(name, Some(which))?
+            }
+            (Some(Named::ConstantArray(_)), _) => {
+                return Err(SourceError::new(
+                    name.span,
+                    "a clause can only index a constant array, or take its length",
+                ));
+            }
+            (Some(Named::Variable), _) => return Err(self.unknown(name)),
             (_, "n" | "wordbits" | "WORDBITS") => number(literal(n)),
             (_, "true" | "false") => boolean(literal(key == "true")),
             (_, "maxint") => number(literal(Value::greatest(Ty::INTEGER, n).number())),
-            (Some(&Named::Routine(routine)), _) if self.code[routine].parameters.is_empty() => {
+            (Some(&Named::Routine(routine)), _) if self.code[routine].signature.is_empty() => {
                 self.reference(routine, name, &[])?
             }
             _ => return Err(self.unknown(name)),
@@ -158,7 +193,12 @@ impl Resolver<'_> {
                 .help(instead);
         }
         let parameters: Vec<&str> = self.formals().iter().map(|formal| formal.name.as_str()).collect();
-        let known = parameters.iter().copied().chain(PREDECLARED).chain(self.code.names.iter());
+        let known = parameters
+            .iter()
+            .copied()
+            .chain(PREDECLARED)
+            .chain(HIDDEN_BY_ROUTINES.map(|(name, _)| name))
+            .chain(self.code.names.iter());
         SourceError::unknown(
             "name",
             &name.text,
