@@ -1,6 +1,7 @@
 //! Tests a contract on every input, or on inputs chosen to find faults.
 
 mod course;
+mod pairs;
 mod scan;
 mod search;
 

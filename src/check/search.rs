@@ -48,11 +48,11 @@ impl<'a> Search<'a> {
         self.conclude(scanned)
     }
 
-    fn work(&self) -> u64 {
+    pub fn work(&self) -> u64 {
         DEFAULT_WORK / self.parts
     }
 
-    fn crew(&self, options: Options<'a>) -> Crew<'a> {
+    pub fn crew(&self, options: Options<'a>) -> Crew<'a> {
         Crew::new(self.space, options, self.plan.threads)
     }
 
@@ -79,7 +79,20 @@ impl<'a> Search<'a> {
         let (listing, budget) = self.listing()?;
         let scanned = self.scan(Inputs::All(&listing), budget);
         self.check.is_complete = !scanned.is_cut_short;
-        self.check.is_complete.then_some(scanned)
+        // A watched run is slow, so even a small domain may have to be sampled for its pairs.
+        let budget = if self.plan.exhaustive { u64::MAX } else { 4 * DEFAULT_WORK };
+        self.check.is_complete.then(|| self.with_pairs(scanned, Some((&listing, budget))))
+    }
+
+    fn with_pairs(&mut self, scanned: Scanned, listing: Option<(&Listing, u64)>) -> Scanned {
+        if scanned.ending.is_some() {
+            return scanned;
+        }
+        let ending = self.compare_pairs(listing).err();
+        if let Some(Finding::Undecided(obstacle)) = &ending {
+            self.check.reason = Some(self.check.describe(obstacle));
+        }
+        Scanned { ending, ..scanned }
     }
 
     fn sample(&mut self) -> Scanned {
@@ -101,7 +114,7 @@ impl<'a> Search<'a> {
             let is_free = self.plan.samples.is_none() && self.space.domain.has_arrays();
             self.climb(&sampler, if is_free { (4 * climbed).min(MOST_CLIMBED) } else { climbed }, &mut scanned);
         }
-        scanned
+        self.with_pairs(scanned, None)
     }
 
     fn scan(&mut self, inputs: Inputs, budget: u64) -> Scanned {
@@ -157,7 +170,11 @@ impl<'a> Search<'a> {
             Some(Finding::Broken(found)) => {
                 // Only a full scan that met no limit has seen every smaller input.
                 let is_least = check.reason.take().is_none() && check.is_complete && !space.domain.has_arrays();
-                check.counterexample = Some(if is_least { *found } else { shrink(space, options, *found) });
+                check.counterexample = Some(if is_least || found.other_arguments.is_some() {
+                    *found
+                } else {
+                    shrink(space, options, *found)
+                });
                 Verdict::Failed
             }
             Some(_) => Verdict::Undecided,

@@ -27,6 +27,9 @@ struct Claims {
     /// Add an `ensures` clause to the entry (repeatable)
     #[arg(long, value_name = "CLAUSE", allow_hyphen_values = true)]
     ensures: Vec<String>,
+    /// Claim that the entry's steps, indices and divisions do not depend on these parameters [default: on any]
+    #[arg(long, value_name = "NAMES", num_args = 0..=1, default_missing_value = "")]
+    oblivious: Vec<String>,
     /// The lengths of open arrays, such as 0..8,100 [default: 0..64; for `prove` 0..4]
     #[arg(long, value_name = "LIST", value_parser = parse::lengths)]
     length: Option<parse::List<u64>>,
@@ -133,6 +136,7 @@ impl Claims {
     fn judge(&self, terminal: &mut Terminal, shard: Shard, is_proof: bool, judge: Judging) -> Result<Status, Failure> {
         let program = self.common.load(&self.program, &self.requires)?;
         let program = self.ensures.iter().fold(program, |program, clause| program.ensuring(clause));
+        let program = self.oblivious.iter().fold(program, |program, parameters| program.oblivious_of(parameters));
         let model = self.common.cost.clone();
         let options = self.common.repeated();
         let request = Request {

@@ -7,10 +7,10 @@ use super::margin::Spent;
 use super::quick::{Column, Runs};
 use super::runner::{Runner, work_per_start, work_per_step};
 use super::term::{Quantity, Term};
-use super::{Clause, Contract, Range, Trouble};
+use super::{Clause, Contract, Divergence, Range, Trouble};
 use crate::cost::Counts;
 use crate::isa::Code;
-use crate::machine::{Limit, Options, Outcome, Stop};
+use crate::machine::{Host, Limit, Options, Outcome, Stop};
 use crate::source::Diagnostic;
 use crate::word::{Binary, Ty, Value};
 
@@ -23,6 +23,8 @@ const FIRST_LOOK: u64 = 1 << 20;
 pub struct Counterexample {
     /// The input.
     pub arguments: Vec<Value>,
+    /// For `oblivious`: a second input that differs only in the secrets, and whose run can be told apart.
+    pub other_arguments: Option<Vec<Value>>,
     /// The result, unless a fault came first or the run was cut off.
     pub result: Option<Value>,
     /// The final value of each parameter that the routine can change, by name, if the run ended.
@@ -38,13 +40,14 @@ pub struct Counterexample {
     /// Why the clause has no value, if that is what is wrong with it.
     pub(crate) undefined: Option<String>,
     pub(crate) fault: Option<Diagnostic>,
+    pub(crate) divergence: Option<Divergence>,
     /// Whether the run was stopped, since nothing that followed could have made the clause true.
     pub(crate) is_cut_off: bool,
 }
 
 impl Counterexample {
     pub(super) fn new(arguments: Vec<Value>, steps: u64, clause: String) -> Counterexample {
-        let (result, outputs, sides, witness, undefined, fault) = Default::default();
+        let (result, outputs, sides, witness, undefined, fault, other_arguments, divergence) = Default::default();
         Counterexample {
             arguments,
             result,
@@ -55,6 +58,8 @@ impl Counterexample {
             witness,
             undefined,
             fault,
+            other_arguments,
+            divergence,
             is_cut_off: false,
         }
     }
@@ -91,7 +96,7 @@ impl Finding {
 }
 
 pub(crate) struct Judge<'a> {
-    code: &'a Code,
+    pub(super) code: &'a Code,
     contract: &'a Contract,
     ensures: &'a [Clause],
     runner: Runner<'a>,
@@ -202,20 +207,10 @@ impl<'a> Judge<'a> {
 
     /// Also tells how near `aim`, a part of an `ensures`, came to being false.
     pub fn judge_aiming(&mut self, arguments: &[Value], aim: Option<&Term>) -> Finding {
-        self.trials += 1;
-        let (contract, ensures, options) = (self.contract, self.ensures, self.runner.options);
-        let mut concrete = self.concrete(arguments, None);
-        for clause in &contract.requires {
-            match concrete.holds(clause) {
-                Ok(true) => {}
-                // The machine watches the clock, but an input that is excluded never reaches it.
-                Ok(false) if options.is_overdue() => {
-                    return concrete.finding(clause, Some(Trouble::Limit(Limit::Time)));
-                }
-                Ok(false) => return Finding::Excluded,
-                Err(trouble) => return concrete.finding(clause, Some(trouble)),
-            }
+        if let Err(finding) = self.admit(arguments) {
+            return finding;
         }
+        let ensures = self.ensures;
         let (outcome, counts) = match self.run(arguments) {
             Ok(run) => run,
             Err(finding) => return finding,
@@ -228,6 +223,35 @@ impl<'a> Judge<'a> {
             }
         }
         Finding::Held { cost: outcome.cost, margin: aim.and_then(|aim| concrete.margin(aim, false).ok()) }
+    }
+
+    /// Holds an input to `requires`.
+    #[inline]
+    fn admit(&mut self, arguments: &[Value]) -> Result<(), Finding> {
+        self.trials += 1;
+        let (contract, options) = (self.contract, self.runner.options);
+        let mut concrete = self.concrete(arguments, None);
+        contract.requires.iter().try_for_each(|clause| match concrete.holds(clause) {
+            Ok(true) => Ok(()),
+            // The machine watches the clock, but an input that is excluded never reaches it.
+            Ok(false) if options.is_overdue() => Err(concrete.finding(clause, Some(Trouble::Limit(Limit::Time)))),
+            Ok(false) => Err(Finding::Excluded),
+            Err(trouble) => Err(concrete.finding(clause, Some(trouble))),
+        })
+    }
+
+    /// Shows a run to `host`, unless `requires` excludes its input.
+    pub(super) fn run_watched(&mut self, arguments: &[Value], host: &mut dyn Host) -> Result<bool, Finding> {
+        const WORK_OF_WATCHING: u64 = 100;
+        match self.admit(arguments) {
+            Err(Finding::Excluded) => return Ok(false),
+            admitted => admitted?,
+        }
+        let ending =
+            self.runner.machine(self.runner.options.limits.max_steps).run(self.contract.routine, arguments, host);
+        let outcome = ending.map_err(|stop| self.stopped(arguments, &stop))?;
+        self.runner.steps = self.runner.steps.saturating_add(outcome.steps.saturating_mul(WORK_OF_WATCHING));
+        Ok(true)
     }
 
     /// Runs the routine with ever more patience, until it ends or has broken a bound for good.

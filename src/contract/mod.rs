@@ -7,6 +7,7 @@ mod evaluate;
 mod expr;
 mod judge;
 mod margin;
+mod oblivious;
 mod quick;
 mod range;
 mod resolve;
@@ -20,6 +21,7 @@ pub(crate) use evaluate::{Eval, Integers, Measure, Trouble, evaluate, on_integer
 pub(crate) use expr::{Expr, ExprKind, Notation, Tree};
 pub use judge::Counterexample;
 pub(crate) use judge::{Finding, Judge, Obstacle};
+pub(crate) use oblivious::{Divergence, Secrecy};
 pub(crate) use range::{Range, range};
 pub(crate) use runner::work_per_step;
 pub(crate) use term::{Builtin, Fold, Function, Quantity, Term};
@@ -52,6 +54,7 @@ pub(crate) struct Contract {
     pub routine: RoutineId,
     pub requires: Vec<Clause>,
     pub ensures: Vec<Clause>,
+    pub oblivious: Vec<Secrecy>,
 }
 
 impl Written {
@@ -60,7 +63,11 @@ impl Written {
     }
 
     pub fn parsed(self, parse: impl FnOnce(&Source, Span) -> SourceResult<Tree>) -> Result<Parsed, Diagnostic> {
-        let Tree { expr, notation } = parse(&self.source, self.span).map_err(|error| error.within(&self.source))?;
+        let tree = match self.kind {
+            ClaimKind::Oblivious => oblivious::parse(&self.source, self.span),
+            ClaimKind::Requires | ClaimKind::Ensures => parse(&self.source, self.span),
+        };
+        let Tree { expr, notation } = tree.map_err(|error| error.within(&self.source))?;
         Ok(Parsed { written: self, expr, notation })
     }
 
@@ -120,11 +127,19 @@ impl Clause {
 
 impl Contract {
     pub fn new(code: &Code, routine: RoutineId, parsed: &[Parsed]) -> Result<Contract, Diagnostic> {
-        let clauses = parsed.iter().map(|parsed| Clause::new(parsed, code, Some(routine)));
+        let (secrecies, parsed): (Vec<_>, Vec<_>) =
+            parsed.iter().partition(|it| it.written.kind == ClaimKind::Oblivious);
+        let oblivious =
+            secrecies.into_iter().map(|parsed| Secrecy::new(parsed, code, routine)).collect::<Result<_, _>>()?;
+        let clauses = parsed.into_iter().map(|parsed| Clause::new(parsed, code, Some(routine)));
         let clauses =
             declared::clauses(code, routine).into_iter().map(Ok).chain(clauses).collect::<Result<Vec<_>, _>>()?;
         let (requires, ensures) = clauses.into_iter().partition(|clause| clause.written.kind == ClaimKind::Requires);
-        Ok(Contract { routine, requires, ensures })
+        Ok(Contract { routine, requires, ensures, oblivious })
+    }
+
+    pub fn promises_nothing(&self) -> bool {
+        self.ensures.is_empty() && self.oblivious.is_empty()
     }
 
     /// Where a clause may not mean what its writer did.

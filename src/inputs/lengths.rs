@@ -140,8 +140,9 @@ impl<'a> Lengths<'a> {
         Layouts { domains, lengths: (axes > 0).then_some(lengths), is_complete }
     }
 
-    /// Gives the tied scalars the values that the input's arrays call for.
-    pub(super) fn retie(&self, input: &mut [Value]) {
+    /// The input with the values that its arrays call for in the tied scalars.
+    pub(super) fn retied(&self, input: &[Value]) -> Vec<Value> {
+        let mut input = input.to_vec();
         for ((position, _), term) in self.tied.iter().filter(|((_, depth), _)| depth.is_none()) {
             let length = |position: usize, depth: usize| {
                 let row = (0..depth).try_fold(&input[position], |row, _| row.elements()?.first());
@@ -151,5 +152,6 @@ impl<'a> Lengths<'a> {
                 input[*position] = Value::new(number, input[*position].ty(), self.code.bits);
             }
         }
+        input
     }
 }

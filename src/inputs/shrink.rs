@@ -5,7 +5,7 @@ use dashu_int::ops::BitTest;
 
 use super::simplify::simplify;
 use super::{Lengths, Random, Space};
-use crate::contract::{Counterexample, Finding, Judge, work_per_step};
+use crate::contract::{Counterexample, Finding, Judge, Secrecy, work_per_step};
 use crate::machine::{Limits, Options};
 use crate::word::Value;
 
@@ -23,15 +23,11 @@ struct Shrinker<'a> {
 }
 
 pub(crate) fn shrink(space: &Space, options: Options, found: Counterexample) -> Counterexample {
-    let (code, contract) = (space.code, space.contract);
-    // A smaller input that runs far longer is probably one that never ends.
-    let patience = found.steps.saturating_mul(4).max(BUDGET / 100 / work_per_step(code.bits));
-    let limits = Limits { max_steps: options.limits.max_steps.min(patience), ..options.limits };
-    let mut judge = Judge::new(code, contract, Options { limits, ..options });
+    let mut judge = impatient_judge(space, options, &found);
     if space.domain.has_arrays() {
-        let mut best = found;
-        simplify(&Lengths::new(code, contract), best.arguments.clone(), &mut |input| {
-            let finding = (judge.work() < BUDGET).then(|| judge.judge(input))?;
+        let (lengths, mut best) = (Lengths::new(space.code, space.contract), found);
+        simplify(best.arguments.clone(), &|position, depth| is_open(space, position, depth), &mut |input| {
+            let finding = (judge.work() < BUDGET).then(|| judge.judge(&lengths.retied(input)))?;
             Some(if let Finding::Broken(found) = finding {
                 best = *found;
                 true
@@ -54,6 +50,42 @@ pub(crate) fn shrink(space: &Space, options: Options, found: Counterexample) -> 
             return shrinker.best;
         }
     }
+}
+
+/// Shrinks two inputs that break the claim, together.
+pub(crate) fn shrink_pair(
+    space: &Space,
+    options: Options,
+    claim: &Secrecy,
+    mut best: Counterexample,
+) -> Counterexample {
+    let (mut judge, lengths) = (impatient_judge(space, options, &best), Lengths::new(space.code, space.contract));
+    // The first input is followed by the secrets of the second.
+    let (arity, other) = (best.arguments.len(), best.other_arguments.clone().unwrap_or_default());
+    let positions: Vec<usize> = (0..arity).chain(claim.secrets.iter().copied()).collect();
+    let both = best.arguments.iter().chain(claim.secrets.iter().map(|&position| &other[position])).cloned().collect();
+    simplify(both, &|place, depth| is_open(space, positions[place], depth), &mut |both| {
+        let mut other = both[..arity].to_vec();
+        claim.secrets.iter().zip(&both[arity..]).for_each(|(&position, secret)| other[position] = secret.clone());
+        let pair = [lengths.retied(&both[..arity]), lengths.retied(&other)];
+        let compared = (judge.work() < BUDGET).then(|| judge.compare(claim, [&pair[0], &pair[1]]))?;
+        Some(compared.ok().flatten().map(|found| best = found).is_some())
+    });
+    best
+}
+
+/// A smaller input that runs far longer than the one `found` is probably one that never ends.
+fn impatient_judge<'a>(space: &Space<'a>, options: Options<'a>, found: &Counterexample) -> Judge<'a> {
+    let patience = found.steps.saturating_mul(4).max(BUDGET / 100 / work_per_step(space.code.bits));
+    let limits = Limits { max_steps: options.limits.max_steps.min(patience), ..options.limits };
+    Judge::new(space.code, space.contract, Options { limits, ..options })
+}
+
+fn is_open(space: &Space, position: usize, depth: usize) -> bool {
+    let formal = space.code.inputs(space.contract.routine).nth(position);
+    formal
+        .and_then(|formal| space.code.dimensions_of(formal.parameter).get(depth))
+        .is_some_and(|it| it.fixed_len().is_none())
 }
 
 /// `from`, half of it, and so on down to 1.

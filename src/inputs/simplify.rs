@@ -3,7 +3,6 @@
 use dashu_int::IBig;
 use dashu_int::ops::{Abs, UnsignedAbs};
 
-use super::Lengths;
 use super::shrink::halvings;
 use crate::word::Value;
 
@@ -11,18 +10,19 @@ use crate::word::Value;
 const MOST_ELEMENTS: usize = 1 << 23;
 
 /// Whether an input still fails; `None` once the budget is spent.
-pub(crate) type Fails<'a> = &'a mut dyn FnMut(&[Value]) -> Option<bool>;
+type Fails<'a> = &'a mut dyn FnMut(&[Value]) -> Option<bool>;
 
 struct Simplifier<'a> {
-    lengths: &'a Lengths<'a>,
+    /// Whether an argument's dimension can have another length.
+    is_open: &'a dyn Fn(usize, usize) -> bool,
     fails: Fails<'a>,
     best: Vec<Value>,
     spent: usize,
 }
 
 /// Shows ever smaller inputs to `fails`. The last that it accepts is the smallest.
-pub(crate) fn simplify(lengths: &Lengths, input: Vec<Value>, fails: Fails) {
-    let mut simplifier = Simplifier { lengths, fails, best: input, spent: 0 };
+pub(super) fn simplify(input: Vec<Value>, is_open: &dyn Fn(usize, usize) -> bool, fails: Fails) {
+    let mut simplifier = Simplifier { is_open, fails, best: input, spent: 0 };
     loop {
         let before = simplifier.best.clone();
         if simplifier.shorten().and_then(|()| simplifier.lower()).is_none() || simplifier.best == before {
@@ -65,8 +65,7 @@ fn changed(value: &Value, change: &mut dyn FnMut(IBig) -> IBig) -> Value {
 
 impl Simplifier<'_> {
     /// Whether the input is smaller and still fails, and so is now the best.
-    fn attempt(&mut self, mut input: Vec<Value>) -> Option<bool> {
-        self.lengths.retie(&mut input);
+    fn attempt(&mut self, input: Vec<Value>) -> Option<bool> {
         let weight = weight(&input);
         self.spent = Some(self.spent + weight.0).filter(|&spent| spent < MOST_ELEMENTS)?;
         let is_better = weight < self::weight(&self.best) && (self.fails)(&input)?;
@@ -80,7 +79,7 @@ impl Simplifier<'_> {
         for position in 0..self.best.len() {
             let mut depth = 0;
             while let Some(len) = length(&self.best[position], depth) {
-                for size in halvings(len) {
+                for size in halvings(len).filter(|_| (self.is_open)(position, depth)) {
                     let mut start = 0;
                     while length(&self.best[position], depth).is_some_and(|len| start < len) {
                         start += if self.remove(position, depth, start..start + size)? { 0 } else { size };
@@ -98,8 +97,9 @@ impl Simplifier<'_> {
         let len = length(&self.best[position], depth)?;
         let mut alone = self.best.clone();
         alone[position] = without(&alone[position], &indices, 0, &|level, _| level == depth);
-        let together: Vec<Value> =
-            self.best.iter().map(|it| without(it, &indices, 0, &|_, other| other == len)).collect();
+        let alike =
+            |(other, array)| without(array, &indices, 0, &|level, its| its == len && (self.is_open)(other, level));
+        let together: Vec<Value> = self.best.iter().enumerate().map(alike).collect();
         let mut lowered = |number: IBig| if number >= indices.end.into() { number - indices.len() } else { number };
         let mut candidates = if together == alone { vec![alone] } else { vec![alone, together] };
         for input in candidates.clone() {

@@ -51,7 +51,7 @@ impl<'a> Space<'a> {
         Space::within(self.code, self.contract, self.domain, |cell| cell.first_mut()?.keep_range(&Range::only(number)))
     }
 
-    fn within(
+    pub(super) fn within(
         code: &'a Code,
         contract: &'a Contract,
         domain: &'a Domain,

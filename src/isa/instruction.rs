@@ -278,6 +278,22 @@ impl Action {
         }
     }
 
+    /// The first of [`Action::operands`], as far as an onlooker learns them: indices, lengths and the operands of a
+    /// division. Of a branch's, only whether it is zero is seen.
+    pub fn revealed(&self) -> Vec<Reg> {
+        match self {
+            Action::Store { to, .. } => to.indices.to_vec(),
+            Action::Binary { op: Binary::Div | Binary::Mod, .. }
+            | Action::Table { .. }
+            | Action::Load { .. }
+            | Action::Length { .. }
+            | Action::Resize { .. }
+            | Action::Share { .. }
+            | Action::Branch { .. } => self.operands(),
+            _ => Vec::new(),
+        }
+    }
+
     /// The register that a step has written when it ends. A call's is written by the return.
     pub fn result(&self) -> Option<Reg> {
         match self {

@@ -262,6 +262,7 @@ fn fits_first_format(code: &Code) -> bool {
     let is_first_routine = |routine: &Routine| {
         !routine.has_undefined_faults
             && routine.restated.is_empty()
+            && routine.claims.iter().all(|claim| claim.kind != ClaimKind::Oblivious)
             && routine.signature.iter().all(|formal| formal.mode != Mode::Out)
     };
     let is_later = |instruction: &Instruction| {

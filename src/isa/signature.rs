@@ -97,7 +97,7 @@ pub(crate) enum Mode {
     Out,
 }
 
-/// A clause of a contract, as the place of its expression.
+/// A clause of a contract, as the place of its text.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Claim {
     pub kind: ClaimKind,
@@ -108,15 +108,18 @@ pub(crate) struct Claim {
 pub(crate) enum ClaimKind {
     Requires,
     Ensures,
+    /// Its text is a list of parameters, in every language.
+    Oblivious,
 }
 
 impl ClaimKind {
-    pub const ALL: [ClaimKind; 2] = [ClaimKind::Requires, ClaimKind::Ensures];
+    pub const ALL: [ClaimKind; 3] = [ClaimKind::Requires, ClaimKind::Ensures, ClaimKind::Oblivious];
 
     pub fn keyword(self) -> &'static str {
         match self {
             ClaimKind::Requires => "requires",
             ClaimKind::Ensures => "ensures",
+            ClaimKind::Oblivious => "oblivious",
         }
     }
 }

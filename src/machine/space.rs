@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::State;
 use super::heap::Role;
 use super::state::Address;
-use crate::isa::{Action, Array, ArrayId, Code, Parameter, RegisterKind, RoutineId};
+use crate::isa::{Action, Array, ArrayId, Code, Parameter, Reg, RegisterKind, RoutineId};
 
 /// Temporaries, and whatever else the listing does not name, start with `%`.
 fn is_named(name: &str) -> bool {
@@ -20,9 +20,10 @@ pub(super) fn role_of(array: &Array) -> Role {
     }
 }
 
-/// A word for each scalar variable, and for each parameter however it is passed.
+/// A word for each scalar variable, the result among them, and for each parameter however it is passed.
 pub(super) fn frame_space(code: &Code, routine: RoutineId) -> u64 {
-    let variables = code[routine].locals.registers.iter().filter(|&&register| is_named(&code[register].name));
+    let is_variable = |&&register: &&Reg| is_named(&code[register].name) || Some(register) == code[routine].result;
+    let variables = code[routine].locals.registers.iter().filter(is_variable);
     let references = code[routine].parameters.iter().filter(|&&parameter| match parameter {
         Parameter::Register(register) => {
             matches!(code[register].kind, RegisterKind::Alias(_)) && is_named(&code[register].name)

@@ -64,7 +64,7 @@ impl Program {
             warnings.append(&mut build.warnings);
             for built in built {
                 let check = match applicable(&build, built, n)? {
-                    Ok(compiled) if compiled.contract.ensures.is_empty() && !self.text(roots[0]).needs_no_clause() => {
+                    Ok(compiled) if compiled.contract.promises_nothing() && !self.text(roots[0]).needs_no_clause() => {
                         continue;
                     }
                     Ok(compiled) => {
@@ -89,7 +89,7 @@ impl Program {
             self.outline(root)
                 .claims
                 .iter()
-                .any(|claim| claim.kind == ClaimKind::Ensures || self.text(root).needs_no_clause())
+                .any(|claim| claim.kind != ClaimKind::Requires || self.text(root).needs_no_clause())
         };
         let roots: Vec<Root> = self.roots().filter(has_claim).collect();
         let only_entry = self.entry.is_some() || !self.clauses.is_empty() || roots.is_empty();

@@ -113,6 +113,12 @@ impl Program {
         self.claiming(ClaimKind::Ensures, clause)
     }
 
+    /// Claims that the entry is oblivious of these parameters, written apart by commas; with none, of all.
+    #[must_use]
+    pub fn oblivious_of(self, parameters: &str) -> Program {
+        self.claiming(ClaimKind::Oblivious, parameters)
+    }
+
     fn claiming(mut self, kind: ClaimKind, clause: &str) -> Program {
         self.clauses.push(Written::apart(kind, &format!("--{}", kind.keyword()), clause));
         self

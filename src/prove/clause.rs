@@ -143,7 +143,7 @@ impl Integers for Run<'_> {
         let inputs = diagrams.inputs.borrow().clone();
         // A result of each shape, with the inputs that have one of that shape.
         let (mut values, mut undefined, mut limit) = (Vec::<(Datum, Bit)>::new(), Bit::FALSE, None);
-        let explored = self.explorer.explore(routine, &arguments, inputs.clone(), &mut |ending| {
+        let explored = self.explorer.explore(routine, &arguments, inputs.clone(), None, &mut |ending| {
             match ending {
                 Ending::Finished(finished) => match finished.result {
                     None => undefined = diagrams.or(&undefined, &finished.inputs)?,

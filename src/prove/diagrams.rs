@@ -5,14 +5,15 @@ use std::cell::{Cell, RefCell};
 use std::time::Instant;
 
 use dashu_int::UBig;
+use dashu_int::ops::BitTest;
 use oxidd::bcdd::{BCDDFunction, BCDDManagerRef};
 use oxidd::util::AllocResult;
-use oxidd::{BooleanFunction, Manager, ManagerRef};
+use oxidd::{BooleanFunction, BooleanFunctionQuant, Manager, ManagerRef};
 
 use super::budget::Budget;
 use super::integer::Int;
 use super::survey;
-use crate::inputs::Domain;
+use crate::inputs::{Domain, patterns};
 use crate::machine::Limit;
 use crate::word::{Outcome, Trap, Value};
 
@@ -248,6 +249,30 @@ impl Diagrams {
             patterns.push(pattern);
         }
         Ok(domain.input(patterns))
+    }
+
+    /// The conjunction of all variables of these slots.
+    pub fn cube(&self, slots: &[usize]) -> Outcome<Bit> {
+        let mut variables: Vec<u32> = slots.iter().flat_map(|&slot| &self.variables[slot]).copied().collect();
+        variables.sort_unstable();
+        variables.into_iter().try_rfold(Bit::TRUE, |cube, variable| self.and(&self.variable(variable)?, &cube))
+    }
+
+    /// The inputs that differ from one in the set only in the variables of `cube`.
+    pub fn exists(&self, inputs: &Bit, cube: &Bit) -> Outcome<Bit> {
+        self.build(|| self.function(inputs).exists(self.function(cube)))
+    }
+
+    /// Those of `inputs` that are like `input` in all but the `free` slots.
+    pub fn agreeing(&self, inputs: &Bit, input: &[Value], free: &[usize]) -> Outcome<Bit> {
+        let mut agreeing = inputs.clone();
+        for (slot, pattern) in patterns(input).into_iter().enumerate().filter(|(slot, _)| !free.contains(slot)) {
+            for (position, &variable) in self.variables[slot].iter().enumerate() {
+                let differs = self.xor(&self.variable(variable)?, &Bit::Constant(pattern.bit(position)))?;
+                agreeing = self.without(&agreeing, &differs)?;
+            }
+        }
+        Ok(agreeing)
     }
 
     /// How many inputs are in the set.

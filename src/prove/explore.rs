@@ -12,6 +12,7 @@ use super::diagrams::{Bit, Diagrams};
 use super::integer::Int;
 use super::ledger::Ledger;
 use super::marks::Marks;
+use super::secrecy::Watch;
 use super::words::Symbolic;
 use crate::contract::{Contract, Measure, Quantity};
 use crate::cost::{Class, Model};
@@ -147,8 +148,15 @@ impl<'a> Explorer<'a> {
         }
     }
 
-    /// Reports how the routine ends for each of `inputs`.
-    pub fn explore(&self, routine: RoutineId, arguments: &[Datum], inputs: Bit, report: Report) -> Outcome<()> {
+    /// Reports how the routine ends for each of `inputs`, unless the watch finds a leak first.
+    pub fn explore(
+        &self,
+        routine: RoutineId,
+        arguments: &[Datum],
+        inputs: Bit,
+        watch: Option<&mut Watch>,
+        report: Report,
+    ) -> Outcome<()> {
         if inputs.is_false() {
             return Ok(());
         }
@@ -158,7 +166,7 @@ impl<'a> Explorer<'a> {
             Some(Path { state, inputs, ledger: Ledger::default(), marks: Marks::default(), spin: Spin::default() });
         // The setup has no input, so it has one path.
         if let Some((setup, before)) = self.code.setup.and_then(|setup| Some((setup, path.take()?))) {
-            self.follow(setup, &[], before, report, &mut |after, flow, report| match flow {
+            self.follow(setup, &[], before, None, report, &mut |after, flow, report| match flow {
                 Flow::Halted(_) => report(self.finished(routine, after, None)?),
                 _ => {
                     path = Some(Path { ledger: Ledger::default(), ..after });
@@ -167,7 +175,7 @@ impl<'a> Explorer<'a> {
             })?;
         }
         let Some(path) = path else { return Ok(()) };
-        self.follow(routine, arguments, path, report, &mut |path, flow, report| match flow {
+        self.follow(routine, arguments, path, watch, report, &mut |path, flow, report| match flow {
             Flow::Returned(result) => report(self.finished(routine, path, Some(result))?),
             _ => report(self.finished(routine, path, None)?),
         })
@@ -195,6 +203,7 @@ impl<'a> Explorer<'a> {
         routine: RoutineId,
         arguments: &[Datum],
         mut first: Path,
+        mut watch: Option<&mut Watch>,
         report: Report,
         end: End,
     ) -> Outcome<()> {
@@ -212,6 +221,12 @@ impl<'a> Explorer<'a> {
                 self.position.set(self.code.instructions[pc].span);
                 if !self.within_step_limit(&mut path, report)? {
                     continue;
+                }
+                if let Some(watch) = &mut watch {
+                    self.show(&path, watch)?;
+                    if watch.leak.is_some() {
+                        return Ok(());
+                    }
                 }
                 match self.step(&mut path) {
                     Ok(Flow::Continue) if running.is_empty() && frontier.is_empty() => running.push(path.into()),
@@ -231,6 +246,24 @@ impl<'a> Explorer<'a> {
             let Some((_, paths)) = frontier.pop_first() else { return Ok(()) };
             running = paths;
         }
+    }
+
+    /// Shows the watch the step that the path is about to take, or that it ends instead.
+    fn show(&self, path: &Path, watch: &mut Watch) -> Outcome<()> {
+        let (pc, diagrams) = (path.state.pc, self.diagrams);
+        let action = &self.code.instructions[pc].action;
+        let is_end = matches!(action, Action::Halt(_)) || (matches!(action, Action::Return) && path.state.depth() == 1);
+        if !is_end && self.code.instructions[pc].class().is_none() {
+            return Ok(());
+        }
+        let mut sights = vec![Int::known(if is_end { 0 } else { pc + 1 })];
+        // An operand that cannot be read is a fault of the step.
+        for word in action.revealed().into_iter().filter_map(|operand| path.state.read(self.code, operand).ok()) {
+            let is_branch = matches!(action, Action::Branch { .. });
+            sights.push(if is_branch { Int::from_truth(diagrams.equal(word, &Int::default())?) } else { word.clone() });
+        }
+        let entries = path.ledger.entries(diagrams, &path.inputs)?;
+        entries.iter().try_for_each(|(tally, inputs)| watch.observe(tally.steps, inputs, &sights))
     }
 
     /// Drops the inputs that may take no more steps, and says whether any are left.

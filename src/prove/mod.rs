@@ -9,6 +9,7 @@ mod integer;
 mod ledger;
 mod marks;
 mod search;
+mod secrecy;
 mod survey;
 mod words;
 
@@ -30,6 +31,7 @@ use diagrams::Bit;
 use explore::{Ending, Explorer};
 use integer::Int;
 use search::search;
+use secrecy::{Leak, Watch};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(60);
 /// Operations on diagrams recurse once for each input bit.
@@ -45,6 +47,7 @@ struct Findings {
     allowed: UBig,
     /// The least failing input that has been found.
     failure: Option<Vec<Value>>,
+    leak: Option<Leak>,
     /// Set when every input has been followed to its end.
     census: Option<Census>,
     /// A limit that some inputs reached, and on which line.
@@ -63,6 +66,7 @@ impl Findings {
     fn absorb(&mut self, part: Findings) {
         self.allowed += part.allowed;
         self.failure = self.failure.take().or(part.failure);
+        self.leak = part.leak;
         self.obstacle = self.obstacle.or(part.obstacle);
         self.census = self.census.take().zip(part.census).map(|(mut census, more)| {
             more.steps.into_iter().for_each(|(steps, inputs)| *census.steps.entry(steps).or_default() += inputs);
@@ -111,7 +115,7 @@ pub(crate) fn prove(
             break;
         }
     }
-    let Findings { allowed, failure, census, obstacle } = findings;
+    let Findings { allowed, failure, leak, census, obstacle } = findings;
     check.is_complete = true;
     check.inputs = allowed;
     check.reason = obstacle.map(|(limit, line)| match limit {
@@ -122,7 +126,12 @@ pub(crate) fn prove(
         _ => format!("{limit} on line {line}; {advice}"),
     });
     // The interpreter has the last word on a counterexample.
-    let replay = failure.map(|arguments| Judge::new(code, contract, Options::new(limits, model)).judge(&arguments));
+    let mut judge = Judge::new(code, contract, Options::new(limits, model));
+    let replay = failure.map(|arguments| judge.judge(&arguments)).or_else(|| {
+        let Leak { claim, pair } = leak?;
+        let found = judge.compare(&contract.oblivious[claim], [&pair[0], &pair[1]]).ok().flatten();
+        Some(found.map_or(Finding::Excluded, |found| Finding::Broken(Box::new(found))))
+    });
     check.verdict = match (replay, &census) {
         (Some(Finding::Broken(counterexample)), _) => {
             check.counterexample = Some(*counterexample);
@@ -169,7 +178,10 @@ fn decide(explorer: &Explorer, contract: &Contract, domain: &Domain, publish: im
     publish(&findings);
 
     let arguments = assembled(diagrams.arguments(domain, &allowed)?);
-    explorer.explore(contract.routine, &arguments, allowed, &mut |ending| {
+    let mut watch = (!contract.oblivious.is_empty())
+        .then(|| Watch::new(diagrams, domain, contract, allowed.clone()))
+        .transpose()?;
+    explorer.explore(contract.routine, &arguments, allowed, watch.as_mut(), &mut |ending| {
         match ending {
             Ending::Faulted(inputs) => fail(&inputs, &mut findings)?,
             Ending::Stopped(limit) => findings.obstacle = findings.obstacle.or(Some(here(limit))),
@@ -191,7 +203,8 @@ fn decide(explorer: &Explorer, contract: &Contract, domain: &Domain, publish: im
         Ok(())
     })?;
     census.failing = diagrams.count(&failing)?;
-    findings.census = findings.obstacle.is_none().then_some(census);
+    findings.leak = watch.and_then(|watch| watch.leak);
+    findings.census = (findings.obstacle.is_none() && findings.leak.is_none()).then_some(census);
     publish(&findings);
     Ok(())
 }

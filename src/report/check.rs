@@ -10,7 +10,7 @@ use serde_json::{Map, Value as Json, json};
 use super::run::{decimal_and_hex, outputs_json, value_json};
 use super::{counted, grouped, table};
 use crate::check::{Census, Check, Verdict};
-use crate::contract::Counterexample;
+use crate::contract::{Counterexample, Divergence};
 use crate::inputs::Shard;
 use crate::word::{Radix, Ty, Value, bit_length};
 
@@ -63,6 +63,11 @@ pub(crate) fn json(checks: &[Check], request: &Request) -> Json {
         });
         if check.counterexample.as_ref().is_some_and(|found| found.is_cut_off) {
             entry["counterexample"]["cut_off"] = true.into();
+        }
+        if let Some(Counterexample { other_arguments: Some(other), divergence, .. }) = &check.counterexample {
+            entry["counterexample"]["other_args"] = other.iter().map(value_json).collect();
+            entry["counterexample"]["step"] = json!(divergence.as_ref().map(|divergence| divergence.step));
+            entry["counterexample"]["line"] = json!(divergence.as_ref().map(|divergence| divergence.line));
         }
         if let Some(lengths) = &check.lengths {
             entry["lengths"] = lengths.clone().into();
@@ -135,7 +140,9 @@ pub(crate) fn text(out: &mut dyn Write, check: &Check, request: &Request) -> io:
         (Verdict::Proved | Verdict::Exhausted, _) => format!(": holds for all {inputs}{scope}"),
         (Verdict::Sampled, _) => format!(": holds for {inputs}{scope}; the rest are untested"),
         (Verdict::Failed, Some(census)) => format!(" on {} of the {inputs}{scope}", many(&census.failing)),
-        (Verdict::Failed, None) if request.is_proof => format!(" on this input, and perhaps on smaller ones: {reason}"),
+        (Verdict::Failed, None) if request.is_proof && check.reason.is_some() => {
+            format!(" on this input, and perhaps on smaller ones: {reason}")
+        }
         (Verdict::Failed, None) => String::new(),
         (Verdict::Vacuous, _) if check.is_complete => format!(": there is no input{scope}"),
         (Verdict::Vacuous, _) => format!(": sampling found no input{scope}; try `--input-bits`, or `wordram prove`"),
@@ -149,15 +156,14 @@ pub(crate) fn text(out: &mut dyn Write, check: &Check, request: &Request) -> io:
 }
 
 fn counterexample(out: &mut dyn Write, check: &Check, found: &Counterexample, request: &Request) -> io::Result<()> {
-    const LONGEST_COMMAND: usize = 2000;
-    let named = check
-        .parameters
-        .iter()
-        .zip(&found.arguments)
-        .map(|(name, value)| format!("{name} = {}", decimal_and_hex(value)));
-    let input = if found.arguments.is_empty() { "none".into() } else { named.collect::<Vec<_>>().join(", ") };
+    let named = |arguments: &[Value]| {
+        let named =
+            check.parameters.iter().zip(arguments).map(|(name, value)| format!("{name} = {}", decimal_and_hex(value)));
+        if arguments.is_empty() { "none".into() } else { named.collect::<Vec<_>>().join(", ") }
+    };
     let steps = counted(found.steps, "step");
-    let mut rows = vec![("input", input)];
+    let mut rows = vec![("input", named(&found.arguments))];
+    rows.extend(found.other_arguments.as_ref().map(|other| ("other", named(other))));
     match &found.fault {
         Some(fault) => rows.push(("fault", format!("{}, on line {} after {steps}", found.clause, fault.line()))),
         None => {
@@ -185,27 +191,35 @@ fn counterexample(out: &mut dyn Write, check: &Check, found: &Counterexample, re
             .map(|(op, sides)| ("sides", format!("{} is false", op.spelling().applied(sides.iter().map(side))))),
     );
     rows.extend(found.undefined.as_ref().map(|why| ("value", format!("none: {why}"))));
-    let mut arguments: String =
-        found.arguments.iter().map(|value| format!(" {}", shell_word(&value.expression()))).collect();
-    if arguments.len() > LONGEST_COMMAND {
-        arguments = " @FILE".repeat(found.arguments.len());
+    if let Some(Divergence { step, line, deeds: [first, second] }) = &found.divergence {
         rows.push((
-            "note",
-            "the input is too long to type; `--json` gives each argument whole, to put in a FILE".into(),
+            "differ",
+            format!("at step {}, on line {line}: the first {first}, the other {second}", grouped(step)),
         ));
     }
     let limit = if found.is_cut_off { format!(" --max-steps {}", found.steps) } else { String::new() };
-    rows.push((
-        "trace",
-        format!(
-            "wordram trace {}{arguments} -n {} --entry {}{}{limit}",
-            request.program,
-            check.n,
-            shell_word(&check.entry),
-            request.options
-        ),
-    ));
+    let (program, entry, options) = (&request.program, shell_word(&check.entry), &request.options);
+    for input in [&found.arguments].into_iter().chain(&found.other_arguments) {
+        let arguments = typed(input).unwrap_or_else(|| {
+            rows.push((
+                "note",
+                "the input is too long to type; `--json` gives each argument whole, to put in a FILE".into(),
+            ));
+            " @FILE".repeat(input.len())
+        });
+        rows.push((
+            "trace",
+            format!("wordram trace {program}{arguments} -n {} --entry {entry}{options}{limit}", check.n),
+        ));
+    }
     rows.into_iter().try_for_each(|(label, text)| writeln!(out, "  {label:<7} {text}"))
+}
+
+/// The arguments as words of a command, unless they are too long to type.
+fn typed(arguments: &[Value]) -> Option<String> {
+    const LONGEST_COMMAND: usize = 2000;
+    let words: String = arguments.iter().map(|value| format!(" {}", shell_word(&value.expression()))).collect();
+    (words.len() <= LONGEST_COMMAND).then_some(words)
 }
 
 fn distribution(out: &mut dyn Write, census: &Census, request: &Request) -> io::Result<()> {

@@ -47,7 +47,7 @@ impl Resolver<'_> {
     pub(super) fn after_run(&self, name: &Name, quantity: Quantity) -> SourceResult<Term> {
         match self.kind {
             ClaimKind::Ensures => Ok(Term::Quantity(quantity)),
-            ClaimKind::Requires => {
+            ClaimKind::Requires | ClaimKind::Oblivious => {
                 Err(SourceError::new(name.span, format!("`{}` is not known before the run", name.text))
                     .help("move this to an `ensures`"))
             }
