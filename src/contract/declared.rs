@@ -41,7 +41,12 @@ pub(super) fn clauses(code: &Code, routine: RoutineId) -> Vec<Clause> {
             };
             let row: String = dimensions[..depth].iter().map(|dimension| format!("[{}]", dimension.low())).collect();
             if let Some(other) = other.filter(|other| other.as_length() != Some((position, depth))) {
-                let term = Term::binary(Binary::Eq, length(position, depth), other);
+                // An array without rows has none to measure.
+                let unless_empty = |term: Term, above: usize| {
+                    let is_empty = Term::binary(Binary::Eq, length(position, above), Term::Number(0.into()));
+                    Term::ShortCircuit { deciding: true, operands: Box::new([is_empty, term]) }
+                };
+                let term = (0..depth).rfold(Term::binary(Binary::Eq, length(position, depth), other), unless_empty);
                 clauses.push(clause(term, format!("length({name}{row}) = {text}")));
             }
         }

@@ -34,6 +34,21 @@ fn axis_of(term: &Term) -> Option<Axis> {
     }
 }
 
+/// The sides of an equation, also one about a row that is only made if the array has any: `length(a) = 0 or ...`.
+fn equation(term: &Term) -> Option<&[Term; 2]> {
+    match term {
+        Term::Binary(Binary::Eq, sides) => Some(sides),
+        Term::ShortCircuit { deciding: true, operands } => {
+            let ([guard, Term::Number(zero)], sides) = (equation(&operands[0])?, equation(&operands[1])?) else {
+                return None;
+            };
+            let ((array, above), (other, depth)) = (guard.as_length()?, sides[0].as_length()?);
+            (zero.is_zero() && array == other && above < depth).then_some(sides)
+        }
+        _ => None,
+    }
+}
+
 /// The term with each length of an argument as a number.
 pub(super) fn with_lengths(term: &Term, length: &dyn Fn(usize, usize) -> u64) -> Term {
     term.replaced(&mut |part| part.as_length().map(|(position, depth)| Term::Number(length(position, depth).into())))
@@ -51,8 +66,7 @@ impl<'a> Lengths<'a> {
             return lengths;
         }
         let conditions = contract.requires.iter().flat_map(|clause| clause.term.conjuncts());
-        let equations =
-            conditions.filter_map(|term| if let Term::Binary(Binary::Eq, sides) = term { Some(sides) } else { None });
+        let equations = conditions.filter_map(equation);
         let both_ways: Vec<[&Term; 2]> =
             equations.flat_map(|sides| [[&sides[0], &sides[1]], [&sides[1], &sides[0]]]).collect();
         while both_ways.iter().any(|&[left, right]| lengths.tie(left, right).is_some()) {}

@@ -183,7 +183,10 @@ impl<'a> Printer<'a> {
     fn routine(&self, text: &mut String, id: RoutineId) {
         let (code, routine) = (self.code, &self.code[id]);
         text.push('\n');
-        for clause in &routine.implied {
+        for clause in routine.signature.iter().flat_map(|formal| declared_lengths(code, routine, formal)) {
+            let _ = writeln!(text, "{{@ requires {clause} }}");
+        }
+        for clause in routine.implied.iter().filter(|_| routine.restated.is_empty()) {
             let _ = writeln!(text, "{{@ requires {clause} }}");
         }
         routine.restated.iter().for_each(|comment| _ = writeln!(text, "{comment}"));
@@ -256,6 +259,22 @@ pub(crate) fn assembly(code: &Code) -> String {
         printer.routine(&mut text, routine);
     }
     text
+}
+
+/// The clauses that give an array parameter its declared lengths, which its type in assembly does not.
+fn declared_lengths(code: &Code, routine: &Routine, formal: &Formal) -> Vec<String> {
+    let (mut clauses, mut row, mut guards) = (Vec::new(), formal.name.clone(), String::new());
+    for (length, dimension) in formal.lengths.iter().zip(code.dimensions_of(formal.parameter)) {
+        let value = match length {
+            Length::Exactly(len) => Some(len.to_string()),
+            Length::Named(name) if routine.signature.iter().any(|other| other.name == *name) => Some(name.clone()),
+            Length::Named(_) | Length::Open => None,
+        };
+        clauses.extend(value.map(|value| format!("{guards}(length({row}) = {value})")));
+        guards += &format!("(length({row}) = 0) or ");
+        row += &format!("[{}]", dimension.low());
+    }
+    clauses
 }
 
 fn fits_first_format(code: &Code) -> bool {

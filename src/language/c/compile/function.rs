@@ -151,7 +151,7 @@ impl Compiler<'_> {
 
     fn parameters(&mut self, header: &Header, passing: &[Passing], id: RoutineId) -> SourceResult<()> {
         let (mut hidden, mut places) = (Vec::new(), Vec::new());
-        for ((name, ty), &passing) in header.parameters.iter().zip(passing) {
+        for (((name, ty), extents), &passing) in header.parameters.iter().zip(&header.extents).zip(passing) {
             let is_replaced = ty.form == Form::Pointer && self.frame.usage.replaced.contains(&name.text);
             let code_name = if is_replaced { format!("{}.argument", name.text) } else { name.text.clone() };
             let (code_name, scalar) =
@@ -189,6 +189,9 @@ impl Compiler<'_> {
                 }
             };
             self.add_formal(name, ty, if passing == Passing::Value { Mode::In } else { Mode::InOut }, parameter);
+            if passing == (Passing::Array { has_offset: false }) {
+                self.require_extents(id, extents);
+            }
             places.push((name, ty, place, is_replaced));
         }
         self.emit.code[id].parameters.extend(hidden.into_iter().map(Parameter::Register));

@@ -4,10 +4,11 @@ use std::collections::HashSet;
 
 use super::function::{Frame, Instance, Passing};
 use super::scope::Symbol;
-use super::types::{Base, Form, Type};
+use super::types::{Base, Form, Length, Type};
 use super::{Compiler, Definition};
-use crate::isa::RoutineId;
-use crate::language::c::syntax::ast::Derivation;
+use crate::isa::{self, RoutineId};
+use crate::language::c::clause::restated;
+use crate::language::c::syntax::ast::{Derivation, TypeName};
 use crate::language::c::syntax::left_out;
 use crate::language::c::unit::Routine;
 use crate::source::{Name, SourceError, SourceResult, descend};
@@ -16,7 +17,15 @@ use crate::word::Ty;
 pub(super) struct Header {
     pub name: Name,
     pub parameters: Vec<(Name, Type)>,
+    /// For each parameter, what it declares of the length of each dimension.
+    pub extents: Vec<Vec<Extent>>,
     pub result: Type,
+}
+
+pub(super) enum Extent {
+    Plain(isa::Length),
+    /// An expression of other parameters, as a clause would have it.
+    Formula(String),
 }
 
 impl Compiler<'_> {
@@ -50,10 +59,11 @@ impl Compiler<'_> {
         }
         let names: Vec<&str> =
             written.iter().filter_map(|it| it.declarator.name.as_ref()).map(|name| name.text.as_str()).collect();
-        let mut parameters = Vec::new();
+        let (mut parameters, mut extents) = (Vec::new(), Vec::new());
         // `main` is run with no arguments, so its own are missed only if it uses them.
         for written in written.iter().filter(|_| name.text != "main") {
-            let mut ty = self.written_type(written, &names)?.decayed();
+            let declared = self.written_type(written, &names)?;
+            let (lengths, mut ty) = (self.extents(written, &declared), declared.decayed());
             let unnamed = || Name { text: format!("unnamed{}", parameters.len() + 1), span: written.span };
             if ty.form == Form::Reference && ty.is_const {
                 ty.form = Form::Value;
@@ -61,9 +71,49 @@ impl Compiler<'_> {
             if ty.base != Base::Void || ty.form != Form::Value {
                 ty.scalar(written.span)?;
                 parameters.push((written.declarator.name.clone().unwrap_or_else(unnamed), ty));
+                extents.push(lengths);
             }
         }
-        Ok(Header { name, parameters, result })
+        Ok(Header { name, parameters, extents, result })
+    }
+
+    /// The lengths in a parameter's declaration. C itself forgets the first.
+    fn extents(&self, written: &TypeName, ty: &Type) -> Vec<Extent> {
+        let mut brackets = written.declarator.derivations.iter().filter_map(|derivation| match derivation {
+            Derivation::Array(length) => Some(length.as_ref()),
+            _ => None,
+        });
+        let extent = |length: &Length| match (length, brackets.next().flatten()) {
+            (Length::Fixed(len), _) => Extent::Plain(isa::Length::Exactly(*len)),
+            (_, Some(expr)) if let Some(name) = expr.as_name() => Extent::Plain(isa::Length::Named(name.text.clone())),
+            (_, Some(expr)) if let Ok(formula) = restated(self.unit, self.request.source, expr.span) => {
+                Extent::Formula(formula)
+            }
+            _ => Extent::Plain(isa::Length::Open),
+        };
+        let pointed = (ty.form == Form::Pointer).then_some(Extent::Plain(isa::Length::Open));
+        pointed.into_iter().chain(ty.lengths.iter().map(extent)).collect()
+    }
+
+    /// Requires of the last parameter that was added the lengths that it is declared with.
+    pub(super) fn require_extents(&mut self, id: RoutineId, extents: &[Extent]) {
+        let routine = &mut self.emit.code[id];
+        let Some(formal) = routine.signature.last_mut() else { return };
+        for (depth, extent) in extents.iter().enumerate() {
+            formal.lengths.push(match extent {
+                Extent::Plain(length) => length.clone(),
+                Extent::Formula(formula) => {
+                    let clause = format!("length({}{}) == ({formula})", formal.name, "[0]".repeat(depth));
+                    // An array without rows has none to measure.
+                    let guards: String = (0..depth)
+                        .map(|above| format!("!length({}{}) || ", formal.name, "[0]".repeat(above)))
+                        .collect();
+                    routine.restated.push(format!("/*@ requires {guards}{clause} */"));
+                    routine.implied.push(guards + &clause);
+                    isa::Length::Open
+                }
+            });
+        }
     }
 
     /// The instance that is run from outside. A template's type is then the word.
