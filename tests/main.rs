@@ -1,6 +1,8 @@
 //! The tests, as one binary with a module for each topic.
 
 mod agreement;
+mod array_contracts;
+mod arrays;
 mod common;
 mod contracts;
 mod counts;
@@ -12,6 +14,7 @@ mod limits;
 mod manual;
 mod measure;
 mod mutations;
+mod oblivious;
 mod outputs;
 mod reach;
 mod reading;
