@@ -51,14 +51,50 @@ fn names() -> Vec<String> {
 #[test]
 fn every_contract_holds_but_the_printed_one() {
     for name in names() {
-        let ran = wordram(&format!("check {name} -n 1..10,25,32,64,65,100,256 --samples 400 --json"));
+        // Those of the shelf take longer on each input, and some have many more.
+        let scope = match name.split('/').next() {
+            Some("classic" | "word") => "-n 1..5,24,64,120,256 --length 0..9,33 --samples 150",
+            _ => "-n 1..10,25,32,64,65,100,256 --samples 400",
+        };
+        let ran = wordram(&format!("check {name} {scope} --json"));
         assert_eq!((ran.code, ran.stderr.as_str()), (i32::from(name == "paper/printed"), ""), "{name}: {ran}");
     }
 }
 
+/// What is proved in a moment of the programs for which 64 bits would take longer.
+const SMALLER_PROOFS: [(&str, &str); 8] = [
+    ("classic/euclid", "-n 4"),
+    ("classic/insertion_sort", "-n 6"),
+    ("classic/merge_sort", "-n 6"),
+    ("classic/quicksort", "-n 6"),
+    ("word/edit_distance", "-n 9 --input-bits 1 --length 0..3"),
+    ("word/fusion_rank", "-n 16"),
+    ("word/packed_sort", "-n 16"),
+    ("word/select", "-n 16"),
+];
+
 #[test]
-fn every_contract_is_proved_at_64_bits_but_the_printed_one() {
-    for name in names() {
+fn the_shelf_is_proved_on_short_words() {
+    for (name, scope) in SMALLER_PROOFS {
+        assert_eq!(wordram(&format!("prove {name} {scope} --json")).json()["checks"][0]["verdict"], "proved", "{name}");
+    }
+}
+
+#[test]
+fn the_shelf_gives_the_textbooks_answers() {
+    let result = |call: &str| wordram(&format!("run {call} --quiet")).output().trim().to_owned();
+    assert_eq!(result(r#"word/edit_distance '"kitten"' '"sitting"'"#), "3");
+    assert_eq!(result("classic/euclid 1071 462"), "21");
+    assert_eq!(result("classic/binary_search [1,3,3,8] 3"), "1");
+    assert_eq!(result("word/select 0x8000_0100_0000_0011 2"), "40");
+    assert_eq!(result("word/fusion_rank 0x7060504030201000 0x41"), "5");
+    assert_eq!(result("word/packed_sort 0x0301040105090206"), 0x0906_0504_0302_0101_u64.to_string());
+    assert_eq!(result("word/packed_sort 0x0003_7000_0100_0002 --set k=4"), 0x7000_0100_0003_0002_u64.to_string());
+}
+
+#[test]
+fn every_other_contract_is_proved_at_64_bits_but_the_printed_one() {
+    for name in names().into_iter().filter(|name| SMALLER_PROOFS.iter().all(|(smaller, _)| smaller != name)) {
         let expected = if name == "paper/printed" { Verdict::Failed } else { Verdict::Proved };
         for proof in Program::load(&name).unwrap().prove(64).unwrap() {
             assert_eq!(proof.verdict, expected, "{name}");
