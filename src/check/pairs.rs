@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::search::Search;
-use crate::contract::{Finding, Secrecy};
+use crate::contract::{Finding, Meter, Secrecy};
 use crate::inputs::{Listing, Sampler, Worker, fingerprint, shrink_pair};
 use crate::word::Value;
 
@@ -88,7 +88,7 @@ impl Search<'_> {
         goes_on: &mut dyn FnMut(T) -> bool,
     ) -> Result<bool, Finding> {
         const CHUNKS: u64 = 64;
-        let (mut crew, mut done, mut work) = (self.crew(self.options).ignoring_ensures(), 0, 0_u64);
+        let (mut crew, mut done, mut work) = (self.crew(self.options).measuring(Meter::default()), 0, 0_u64);
         while done < len && work <= budget {
             let end = len.min(done + done.clamp(16, 1 << 16));
             let chunk = |index: u64| -> Range<u64> {

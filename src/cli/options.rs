@@ -1,6 +1,7 @@
 //! The flags that several commands share.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use clap::Args;
@@ -125,10 +126,21 @@ impl Common {
         flags.iter().map(|(flag, value)| format!(" {flag} {}", shell_word(value))).collect()
     }
 
+    /// Whether `--set` gives this name a value.
+    pub fn sets(&self, name: &str) -> bool {
+        self.reading.set.iter().any(|(set, _)| set.trim() == name)
+    }
+
     pub fn load(&self, path: &Path, requires: &Requires) -> Result<Program, Failure> {
+        self.load_with(path, requires, &[])
+    }
+
+    /// With more constants than those of `--set`.
+    pub fn load_with(&self, path: &Path, requires: &Requires, constants: &[(&str, i128)]) -> Result<Program, Failure> {
         let max_memory = allocator::impose(self.max_memory);
         let model = self.model()?;
-        let program = self.reading.load(Reader::new(), path)?;
+        let reader = constants.iter().fold(Reader::new(), |reader, (name, value)| reader.set(name, &value.to_string()));
+        let program = self.reading.load(reader, path)?;
         let limits = Limits { max_steps: self.max_steps, max_memory, timeout: self.timeout };
         let program = program.with_limits(limits).with_model(model).forbidding(self.forbid.clone());
         let program = self.overflow.into_iter().fold(program, Program::with_overflow);
@@ -146,8 +158,10 @@ impl Reading {
         if path.to_str() != Some("-") {
             return reader.load(path);
         }
-        let text = read_text(std::io::stdin().lock()).map_err(|why| Error::unreadable("<stdin>", why))?;
-        reader.from_text("<stdin>", &text)
+        // A program may be read several times, and standard input only once.
+        static TEXT: OnceLock<Result<String, String>> = OnceLock::new();
+        let text = TEXT.get_or_init(|| read_text(std::io::stdin().lock()).map_err(|why| why.to_string()));
+        reader.from_text("<stdin>", text.as_ref().map_err(|why| Error::unreadable("<stdin>", why))?)
     }
 }
 

@@ -7,7 +7,7 @@ use super::margin::Spent;
 use super::quick::{Column, Runs};
 use super::runner::{Runner, work_per_start, work_per_step};
 use super::term::{Quantity, Term};
-use super::{Clause, Contract, Divergence, Range, Trouble};
+use super::{Clause, Contract, Divergence, Meter, Range, Trouble};
 use crate::cost::Counts;
 use crate::isa::Code;
 use crate::machine::{Host, Limit, Options, Outcome, Stop};
@@ -100,6 +100,7 @@ pub(crate) struct Judge<'a> {
     contract: &'a Contract,
     ensures: &'a [Clause],
     runner: Runner<'a>,
+    meter: Meter,
     /// The inputs that it has looked at.
     trials: u64,
     work_per_start: u64,
@@ -119,13 +120,13 @@ impl<'a> Judge<'a> {
             options.by_call || contract.needs(|quantity| matches!(quantity, Quantity::Calls(_) | Quantity::StepsOf(_)));
         let runner = Runner::new(code, Options { detailed, by_space, by_call, ..options }, patience);
         let work_per_start = work_per_start(code, contract.routine);
-        Judge { code, contract, ensures: &contract.ensures, runner, trials: 0, work_per_start }
+        Judge { code, contract, ensures: &contract.ensures, runner, meter: Meter::default(), trials: 0, work_per_start }
     }
 
-    /// A judge that looks at `requires` and faults only.
-    pub fn ignoring_ensures(self) -> Judge<'a> {
-        let runner = Runner::new(self.code, Options { detailed: false, ..self.runner.options }, u64::MAX);
-        Judge { ensures: &[], runner, ..self }
+    /// A judge that looks at `requires` and faults only, and takes a run's cost from the meter.
+    pub fn measuring(self, meter: Meter) -> Judge<'a> {
+        let runner = Runner::new(self.code, meter.options(self.runner.options), u64::MAX);
+        Judge { ensures: &[], runner, meter, ..self }
     }
 
     /// About the nanoseconds that it has worked, the same every time.
@@ -215,6 +216,7 @@ impl<'a> Judge<'a> {
             Ok(run) => run,
             Err(finding) => return finding,
         };
+        let cost = self.meter.read(&outcome);
         let mut concrete = self.concrete(arguments, Some((&outcome, &counts)));
         for clause in ensures {
             match concrete.holds(clause) {
@@ -222,7 +224,7 @@ impl<'a> Judge<'a> {
                 otherwise => return concrete.finding(clause, otherwise.err()),
             }
         }
-        Finding::Held { cost: outcome.cost, margin: aim.and_then(|aim| concrete.margin(aim, false).ok()) }
+        Finding::Held { cost, margin: aim.and_then(|aim| concrete.margin(aim, false).ok()) }
     }
 
     /// Holds an input to `requires`.

@@ -7,6 +7,7 @@ mod evaluate;
 mod expr;
 mod judge;
 mod margin;
+mod meter;
 mod oblivious;
 mod quick;
 mod range;
@@ -21,6 +22,7 @@ pub(crate) use evaluate::{Eval, Integers, Measure, Trouble, evaluate, on_integer
 pub(crate) use expr::{Expr, ExprKind, Notation, Tree};
 pub use judge::Counterexample;
 pub(crate) use judge::{Finding, Judge, Obstacle};
+pub(crate) use meter::Meter;
 pub(crate) use oblivious::{Divergence, Secrecy};
 pub(crate) use range::{Range, range};
 pub(crate) use runner::work_per_step;

@@ -45,6 +45,13 @@ impl Model {
         Model { name: name.into(), weights: Some(weights) }
     }
 
+    /// The model whose cost is the number of steps of one class.
+    pub(crate) fn counting(class: Class) -> Model {
+        let mut weights = [0; Class::ALL.len()];
+        weights[class as usize] = 1;
+        Model { name: class.name().into(), weights: Some(weights) }
+    }
+
     /// The built-in model `unit`, `ops`, `mmix` or `log`.
     pub fn named(name: &str) -> Option<Model> {
         use Class::*;

@@ -9,7 +9,7 @@ use std::thread;
 use memmap2::MmapMut;
 
 use super::Space;
-use crate::contract::{Finding, Judge};
+use crate::contract::{Finding, Judge, Meter};
 use crate::machine::{Limit, Limits, Options};
 use crate::word::affordable;
 
@@ -23,7 +23,8 @@ pub(crate) struct Crew<'a> {
     space: &'a Space<'a>,
     pub options: Options<'a>,
     threads: u64,
-    checks_ensures: bool,
+    /// What is read from each run, if its `ensures` are not checked.
+    meter: Option<Meter>,
 }
 
 /// What a job works with.
@@ -50,11 +51,11 @@ impl<'a> Crew<'a> {
     pub fn new(space: &'a Space<'a>, options: Options<'a>, threads: Option<usize>) -> Crew<'a> {
         let wanted = threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from));
         let most = options.limits.max_memory / (4 * (THREAD_BYTES + space.working_bytes()));
-        Crew { space, options, threads: startable((wanted as u64).min(most), options.limits), checks_ensures: true }
+        Crew { space, options, threads: startable((wanted as u64).min(most), options.limits), meter: None }
     }
 
-    pub fn ignoring_ensures(self) -> Crew<'a> {
-        Crew { checks_ensures: false, ..self }
+    pub fn measuring(self, meter: Meter) -> Crew<'a> {
+        Crew { meter: Some(meter), ..self }
     }
 
     /// The outcomes of the jobs from 0, up to the first with an ending, and that ending. `held` is the
@@ -103,7 +104,7 @@ impl<'a> Crew<'a> {
         let (next, first_ending) = (AtomicU64::new(jobs.start), AtomicU64::new(u64::MAX));
         let work = || {
             let judge = Judge::new(self.space.code, self.space.contract, options);
-            let judge = if self.checks_ensures { judge } else { judge.ignoring_ensures() };
+            let judge = self.meter.into_iter().fold(judge, Judge::measuring);
             let mut worker = Worker { judge, is_alone: threads == 1, job: 0, first_ending: &first_ending };
             let mut outcomes = Vec::new();
             loop {

@@ -97,6 +97,16 @@ impl<'a> Lengths<'a> {
         Some(())
     }
 
+    /// The arrays and dimensions whose lengths can be chosen.
+    pub fn free(&self) -> &[(usize, usize)] {
+        &self.free
+    }
+
+    /// What a scalar or a length is in terms of the free lengths, if it follows them.
+    pub fn tie_of(&self, axis: Axis) -> Option<&Term> {
+        self.tied.iter().find(|(tied, _)| *tied == axis).map(|(_, term)| term)
+    }
+
     /// `base` with the length that `length` gives to each parameter and dimension that is free. `None` if
     /// that leaves no input, or an array has more elements than a signed word can count.
     pub fn domain(&self, base: &Domain, length: impl Fn(usize, usize) -> u64) -> Option<Domain> {

@@ -40,15 +40,19 @@ impl<'a> Space<'a> {
         Space::within(code, contract, domain, |_| Some(()))
     }
 
-    /// The part in which every argument has so many ones.
-    pub fn with_ones(&self, ones: u64) -> Space<'a> {
-        let restrict = |cell: &mut Cell| cell.iter_mut().try_for_each(|set| set.keep_weights(&Range::only(ones)));
-        Space::within(self.code, self.contract, self.domain, restrict)
-    }
-
-    /// The part in which the first argument is `number`.
-    pub fn with_first(&self, number: IBig) -> Space<'a> {
-        Space::within(self.code, self.contract, self.domain, |cell| cell.first_mut()?.keep_range(&Range::only(number)))
+    /// The part in which the `pinned` arguments have these values, and the others so many ones.
+    pub fn pinning(
+        code: &'a Code,
+        contract: &'a Contract,
+        domain: &'a Domain,
+        pinned: &[(usize, i128)],
+        ones: Option<u64>,
+    ) -> Space<'a> {
+        let restrict = |(position, set): (usize, &mut Set)| match pinned.iter().find(|pin| pin.0 == position) {
+            Some(&(_, number)) => set.keep_range(&Range::only(number)),
+            None => ones.map_or(Some(()), |ones| set.keep_weights(&Range::only(ones))),
+        };
+        Space::within(code, contract, domain, |cell| cell.iter_mut().enumerate().try_for_each(restrict))
     }
 
     pub(super) fn within(

@@ -81,7 +81,7 @@ impl Code {
     }
 
     /// The routine, and all that it reaches.
-    fn reached(&self, routine: RoutineId) -> impl Iterator<Item = RoutineId> {
+    pub fn reached(&self, routine: RoutineId) -> impl Iterator<Item = RoutineId> {
         let (mut seen, mut pending) = (std::collections::HashSet::from([routine]), vec![routine]);
         std::iter::from_fn(move || {
             let routine = pending.pop()?;

@@ -2,11 +2,13 @@
 
 mod fit;
 mod point;
+mod sweep;
 
 pub(crate) use fit::{Fit, Quality};
+pub(crate) use sweep::{Axis, Knob, Row, Series};
 
-use crate::contract::{Contract, Finding};
-use crate::inputs::{Crew, Domain, Space};
+use crate::contract::{Contract, Finding, Meter};
+use crate::inputs::{Crew, Domain, Lengths, Space};
 use crate::isa::Code;
 use crate::machine::Options;
 use point::Point;
@@ -14,69 +16,14 @@ use point::Point;
 /// Up to this word length, every number of ones is a point.
 const EVERY_WEIGHT: u64 = 128;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Sweep {
-    /// The number of ones in each argument
-    Ones,
-    /// The word length
-    N,
-    /// The value of the first argument
-    Value,
-}
-
 #[derive(Clone, Copy)]
-pub(crate) struct Plan {
-    pub sweep: Sweep,
-    pub input_bits: Option<u64>,
+pub(crate) struct Plan<'a> {
+    pub axes: &'a [Axis],
+    /// That of the open arrays that no axis is for.
+    pub length: Option<u64>,
+    pub meter: Meter,
     pub samples: Option<u64>,
     pub seed: u64,
-}
-
-/// The costs of the inputs at one point of a sweep.
-#[derive(Clone, Debug)]
-pub(crate) struct Row {
-    pub n: u64,
-    pub at: i128,
-    pub min: u128,
-    pub mean: f64,
-    pub max: u128,
-    pub inputs: u64,
-    /// Only some of the point's inputs were run, so the true extremes may lie further out.
-    pub sampled: bool,
-}
-
-/// One curve: a program's rows, at one word length unless that is what varies.
-pub(crate) struct Series {
-    pub program: String,
-    /// The program, and its word length if another series has another.
-    pub label: String,
-    pub rows: Vec<Row>,
-}
-
-impl Sweep {
-    pub fn description(self) -> &'static str {
-        match self {
-            Sweep::Ones => "the number of ones",
-            Sweep::N => "the word length",
-            Sweep::Value => "the first argument",
-        }
-    }
-
-    /// The swept quantity's name in a formula.
-    pub fn variable(self) -> &'static str {
-        match self {
-            Sweep::Ones => "b",
-            Sweep::N => "n",
-            Sweep::Value => "v",
-        }
-    }
-}
-
-impl Series {
-    /// The growth of the greatest cost.
-    pub fn fit(&self, sweep: Sweep) -> Fit {
-        fit::fit(&self.rows.iter().map(|row| (row.at, row.max)).collect::<Vec<_>>(), sweep.variable())
-    }
 }
 
 /// The numbers of ones to measure at.
@@ -91,28 +38,52 @@ pub(crate) fn weights(domain: &Domain) -> Vec<i128> {
     weights.into_iter().map(i128::from).collect()
 }
 
-/// A row for each of `points` at which some input meets `requires`. A fault or a limit ends the
-/// measurement, and is returned after the rows before it.
-pub(crate) fn measure(
-    code: &Code,
-    contract: &Contract,
-    options: Options,
-    domain: &Domain,
-    plan: Plan,
-    points: &[i128],
-) -> (Vec<Row>, Option<Finding>) {
-    let mut domain = domain.clone();
-    if let (Sweep::Value, Some((ty, width))) = (plan.sweep, domain.parameters.first_mut()) {
-        // `--input-bits` is for the arguments that are not swept.
-        *width = ty.width(code.bits);
-    }
-    let space = Space::new(code, contract, &domain);
-    let mut crew = Crew::new(&space, options, None).ignoring_ensures();
-    let (rows, ending) = crew.run(points.len() as u64, 0, |worker, index| {
-        match Point::new(&space, options, plan, points[index as usize]).measure(&mut worker.judge) {
-            Ok(row) => (row, None),
-            Err(ending) => (None, Some(ending)),
+/// The inputs of one compilation, at any point of a sweep.
+pub(crate) struct Survey<'a> {
+    code: &'a Code,
+    contract: &'a Contract,
+    plan: Plan<'a>,
+    lengths: Lengths<'a>,
+    base: Domain,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(code: &'a Code, contract: &'a Contract, mut base: Domain, plan: Plan<'a>) -> Survey<'a> {
+        for axis in plan.axes {
+            // `--input-bits` is for the arguments that are not swept.
+            if let Knob::Argument(position) = axis.knob {
+                let (ty, width) = &mut base.parameters[position];
+                *width = ty.width(code.bits);
+            }
         }
-    });
-    (rows.into_iter().flatten().collect(), ending)
+        Survey { code, contract, plan, lengths: Lengths::new(code, contract), base }
+    }
+
+    fn domain(&self, at: &[i128]) -> Option<Domain> {
+        self.lengths.domain(&self.base, |position, depth| {
+            let turns = |axis: &Axis| matches!(&axis.knob, Knob::Length(of) if of.contains(&(position, depth)));
+            self.plan.axes.iter().position(turns).map_or(self.plan.length.unwrap_or(0), |axis| at[axis] as u64)
+        })
+    }
+
+    /// The domain with the most elements, which decides the memory that a thread needs.
+    pub fn largest(&self, points: &[Vec<i128>]) -> Option<Domain> {
+        points.iter().filter_map(|at| self.domain(at)).max_by_key(Domain::elements)
+    }
+
+    /// A row for each of `points` at which some input meets `requires`. A fault or a limit ends the
+    /// measurement, and is returned after the rows before it.
+    pub fn measure(&self, options: Options, points: &[Vec<i128>], largest: &Domain) -> (Vec<Row>, Option<Finding>) {
+        let space = Space::new(self.code, self.contract, largest);
+        let mut crew = Crew::new(&space, options, None).measuring(self.plan.meter);
+        let (rows, ending) = crew.run(points.len() as u64, 0, |worker, index| {
+            let at = &points[index as usize];
+            let Some(domain) = self.domain(at) else { return (None, None) };
+            match Point::new(self.code, self.contract, &domain, options, self.plan, at).measure(&mut worker.judge) {
+                Ok(row) => (row, None),
+                Err(ending) => (None, Some(ending)),
+            }
+        });
+        (rows.into_iter().flatten().collect(), ending)
+    }
 }

@@ -2,9 +2,10 @@
 
 use dashu_int::UBig;
 
-use super::{Plan, Row, Sweep};
-use crate::contract::{Finding, Judge};
-use crate::inputs::{Climb, Goal, Listing, Random, Sampler, Seen, Space, fingerprint};
+use super::{Knob, Plan, Row};
+use crate::contract::{Contract, Finding, Judge};
+use crate::inputs::{Climb, Domain, Goal, Listing, Random, Sampler, Seen, Space, fingerprint};
+use crate::isa::Code;
 use crate::machine::Options;
 use crate::word::Value;
 
@@ -19,8 +20,12 @@ const MOST_CLIMBED: u64 = 1 << 14;
 pub(super) struct Point<'a> {
     space: Space<'a>,
     options: Options<'a>,
-    plan: Plan,
-    at: i128,
+    plan: Plan<'a>,
+    at: &'a [i128],
+    /// The arguments that it fixes, by position.
+    pinned: Vec<(usize, i128)>,
+    /// The number of ones in each word of the others.
+    ones: Option<u64>,
 }
 
 /// The costs so far.
@@ -55,13 +60,29 @@ impl Costs {
 }
 
 impl<'a> Point<'a> {
-    pub fn new(whole: &Space<'a>, options: Options<'a>, plan: Plan, at: i128) -> Point<'a> {
-        let space = match plan.sweep {
-            Sweep::Ones => whole.with_ones(at as u64),
-            Sweep::Value => whole.with_first(at.into()),
-            Sweep::N => Space::new(whole.code, whole.contract, whole.domain),
-        };
-        Point { space, options, plan, at }
+    pub fn new(
+        code: &'a Code,
+        contract: &'a Contract,
+        domain: &'a Domain,
+        options: Options<'a>,
+        plan: Plan<'a>,
+        at: &'a [i128],
+    ) -> Point<'a> {
+        let (mut ones, mut pinned) = (None, Vec::<(usize, i128)>::new());
+        for (axis, &at) in plan.axes.iter().zip(at) {
+            match axis.knob {
+                Knob::Ones => ones = Some(at as u64),
+                Knob::Argument(position) => pinned.push((position, at)),
+                Knob::WordLength | Knob::Constant(_) | Knob::Length(_) => {}
+            }
+        }
+        pinned.extend(domain.tied.iter().filter_map(|(position, number)| Some((*position, number.try_into().ok()?))));
+        Point { space: Space::pinning(code, contract, domain, &pinned, ones), options, plan, at, pinned, ones }
+    }
+
+    /// Whether it is the only point of its compilation, and so may take longer.
+    fn is_alone(&self) -> bool {
+        self.plan.axes.iter().all(|axis| matches!(axis.knob, Knob::WordLength | Knob::Constant(_)))
     }
 
     /// `None` if no input of the point meets `requires`.
@@ -75,24 +96,19 @@ impl<'a> Point<'a> {
         let Some((min, max)) = costs.extremes else { return Ok(None) };
         let (sum, count) = if costs.fair.1 > 0 { costs.fair } else { costs.all };
         let inputs = if sampled { costs.seen.count } else { count };
-        Ok(Some(Row {
-            n: self.space.code.bits,
-            at: self.at,
-            min,
-            mean: sum as f64 / count as f64,
-            max,
-            inputs,
-            sampled,
-        }))
+        Ok(Some(Row { n: self.space.code.bits, at: self.at.to_vec(), min, total: (sum, count), max, inputs, sampled }))
     }
 
     /// Whether the input belongs to the point: steering may miss it, and the judge knows only `requires`.
     fn holds(&self, input: &[Value]) -> bool {
-        match self.plan.sweep {
-            Sweep::Ones => input.iter().all(|argument| argument.pattern().count_ones() as i128 == self.at),
-            Sweep::Value => input[0].to_i128() == Some(self.at),
-            Sweep::N => true,
-        }
+        input.iter().enumerate().all(|(position, argument)| {
+            match self.pinned.iter().find(|&&(pinned, _)| pinned == position) {
+                Some(&(_, number)) => argument.to_i128() == Some(number),
+                None => self
+                    .ones
+                    .is_none_or(|ones| argument.words().iter().all(|word| word.pattern().count_ones() as u64 == ones)),
+            }
+        })
     }
 
     fn run(&self, judge: &mut Judge, input: &[Value], is_fair: bool, costs: &mut Costs) -> Result<(), Finding> {
@@ -107,10 +123,10 @@ impl<'a> Point<'a> {
     /// The costs of every input, if they are few and do not take too long.
     fn exhaust(&self, judge: &mut Judge) -> Result<Option<Costs>, Finding> {
         let is_small = self.space.domain.bits() <= MOST_EXHAUSTED.ilog2().into();
-        let most = match self.plan.sweep {
-            Sweep::N => MOST_EXHAUSTED,
-            Sweep::Ones if is_small => MOST_EXHAUSTED,
-            _ => MOST_EXHAUSTED_OF_MANY,
+        let most = if self.is_alone() || (is_small && self.pinned.is_empty()) {
+            MOST_EXHAUSTED
+        } else {
+            MOST_EXHAUSTED_OF_MANY
         };
         let Some(listing) = Listing::of(&self.space, most, self.options) else { return Ok(None) };
         let (mut costs, mut input, start) = (Costs::new(0, self.options), Vec::new(), judge.work());
@@ -127,7 +143,13 @@ impl<'a> Point<'a> {
     /// The extremes are looked for among chosen inputs and by climbing; the mean is that of uniform ones.
     fn sample(&self, judge: &mut Judge) -> Result<Costs, Finding> {
         let sampler = Sampler::new(&self.space, self.plan.seed);
-        let count = self.plan.samples.unwrap_or(if self.plan.sweep == Sweep::N { 2048 } else { 128 });
+        let count = match self.plan.samples {
+            Some(count) => count,
+            None if self.is_alone() => 2048,
+            // The mean of a sort scatters by a tenth, and its fit needs it to a hundredth.
+            None if self.space.domain.has_arrays() => 512,
+            None => 128,
+        };
         let (mut costs, start) = (Costs::new(count.saturating_mul(4), self.options), judge.work());
         for index in 0..count {
             let (input, is_fair) = self.draw(&sampler, index);
@@ -151,11 +173,13 @@ impl<'a> Point<'a> {
 
     /// An input, and whether it is a fair draw and so counts toward the mean.
     fn draw(&self, sampler: &Sampler, index: u64) -> (Vec<Value>, bool) {
-        let (domain, ones) = (self.space.domain, self.at as usize);
-        let run_of_ones = |width: u64| UBig::ones(ones) << if index == 1 { 0 } else { width as usize - ones };
-        match (self.plan.sweep, index) {
-            (Sweep::Ones, 1 | 2) => (domain.input(domain.widths().map(run_of_ones)), false),
-            (Sweep::N | Sweep::Value, _) if index % 2 == 1 => (sampler.sample(index / 2), false),
+        match (self.ones, index) {
+            (Some(ones), 1 | 2) if self.pinned.is_empty() => {
+                let run =
+                    |width: u64| UBig::ones(ones as usize) << if index == 1 { 0 } else { (width - ones) as usize };
+                (self.space.domain.input(self.space.domain.slots().map(|(_, width)| run(width))), false)
+            }
+            (None, _) if index % 2 == 1 => (sampler.sample(index / 2), false),
             _ => (self.space.uniform(&mut Random::new(self.plan.seed, !index)), true),
         }
     }

@@ -1,5 +1,6 @@
 //! Measurements as an SVG picture.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, ValueFormatter};
@@ -7,7 +8,8 @@ use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
 use super::grouped;
-use crate::measure::{Row, Series, Sweep};
+use super::measure::Subject;
+use crate::measure::{Row, Series};
 
 /// Okabe and Ito's colours, which readers with colour blindness can tell apart.
 const COLOURS: [RGBColor; 7] = [
@@ -90,10 +92,39 @@ impl ValueFormatter<f64> for Axis {
     }
 }
 
-/// Each series' greatest cost as a line, over a band down to its least.
-pub(crate) fn svg(all: &[Series], sweep: Sweep, model: &str) -> Result<String, Box<dyn std::error::Error>> {
+struct Curve<'a> {
+    label: String,
+    rows: Vec<&'a Row>,
+}
+
+/// A grid is drawn as a curve for each value of its second variable, or for as many as there are colours.
+fn curves(series: &Series) -> Vec<Curve<'_>> {
+    let Some(second) = series.axes.get(1) else {
+        return vec![Curve { label: series.label.clone(), rows: series.rows.iter().collect() }];
+    };
+    let mut lines: BTreeMap<i128, Vec<&Row>> = BTreeMap::new();
+    series.rows.iter().for_each(|row| lines.entry(row.at[1]).or_default().push(row));
+    let stride = lines.len().div_ceil(COLOURS.len()).max(1);
+    let curve = |(at, rows)| Curve { label: format!("{}, {} = {at}", series.label, second.variable), rows };
+    lines.into_iter().rev().step_by(stride).map(curve).collect()
+}
+
+fn caption(all: &[Series]) -> String {
     let rows = || all.iter().flat_map(|series| &series.rows);
-    let mut xs: Vec<f64> = rows().map(|row| row.at as f64).collect();
+    let mut caption = "The greatest".to_owned();
+    if let Some(n) = all[0].n().filter(|&n| all.iter().all(|series| series.n() == Some(n))) {
+        caption += &format!(" at n = {}", grouped(n));
+    }
+    caption += if rows().any(|row| row.min < row.max) { ", the mean dashed, shaded to the least" } else { "" };
+    caption + if rows().any(|row| row.sampled) { " (sampled)" } else { "" }
+}
+
+/// Each curve's greatest cost as a line and its mean as a dashed one, over a band down to its least.
+/// There is at least one series.
+pub(crate) fn svg(all: &[Series], subject: &Subject) -> Result<String, Box<dyn std::error::Error>> {
+    let curves: Vec<Curve> = all.iter().flat_map(curves).collect();
+    let rows = || curves.iter().flat_map(|curve| &curve.rows);
+    let mut xs: Vec<f64> = rows().map(|row| row.at[0] as f64).collect();
     let mut ys: Vec<f64> = rows().flat_map(|row| [row.min as f64, row.max as f64]).collect();
     let is_bunched = |values: &mut Vec<f64>| {
         values.sort_by(f64::total_cmp);
@@ -102,26 +133,17 @@ pub(crate) fn svg(all: &[Series], sweep: Sweep, model: &str) -> Result<String, B
     let (x_bunched, y_bunched) = (is_bunched(&mut xs), is_bunched(&mut ys));
     let (x, y) = (Axis::over(&xs, 2.0, x_bunched, false), Axis::over(&ys, 10.0, y_bunched, true));
     let printable = |text: &str| text.replace(char::is_control, " ");
-    let (x_title, y_title) = (
-        x.titled(&format!("{}, {}", sweep.variable(), sweep.description())),
-        y.titled(&format!("cost under {}", printable(model))),
-    );
-    let legend_width = 70 + 8 * all.iter().map(|series| series.label.chars().count() as u32).max().unwrap_or(0);
-    let mut title = "Greatest cost".to_owned();
-    if sweep != Sweep::N && rows().all(|row| Some(row.n) == rows().next().map(|first| first.n)) {
-        title += &rows().next().map(|row| format!(" at n = {}", grouped(row.n))).unwrap_or_default();
-    }
-    title += if rows().any(|row| row.min < row.max) { ", shaded down to the least" } else { "" };
-    title += if rows().any(|row| row.sampled) { " (sampled)" } else { "" };
+    let (x_title, y_title) = (x.titled(&printable(&all[0].axes[0].title())), y.titled(&printable(&subject.title())));
+    let legend_width = 70 + 8 * curves.iter().map(|curve| curve.label.chars().count() as u32).max().unwrap_or(0);
 
     let mut svg = String::new();
-    let root = SVGBackend::with_string(&mut svg, (PLOT.0 + legend_width, PLOT.1.max(80 + 24 * all.len() as u32)))
+    let root = SVGBackend::with_string(&mut svg, (PLOT.0 + legend_width, PLOT.1.max(80 + 24 * curves.len() as u32)))
         .into_drawing_area();
     root.fill(&WHITE)?;
     let (plot, legend) = root.split_horizontally(PLOT.0);
     let label_width = 44 + 8 * Axis::format(&y.range.end).len() as u32;
     let mut chart = ChartBuilder::on(&plot)
-        .caption(title, (FONT, 20))
+        .caption(caption(all), (FONT, 20))
         .margin(14)
         .margin_right(30)
         .x_label_area_size(50)
@@ -130,15 +152,19 @@ pub(crate) fn svg(all: &[Series], sweep: Sweep, model: &str) -> Result<String, B
     let mut mesh = chart.configure_mesh();
     mesh.x_labels(10).y_labels(8).light_line_style(TRANSPARENT).bold_line_style(BLACK.mix(0.1));
     mesh.x_desc(x_title).y_desc(y_title).label_style((FONT, 15)).axis_desc_style((FONT, 17)).draw()?;
-    for ((series, colour), row) in all.iter().zip(COLOURS.iter().cycle()).zip(0..) {
-        let points = |cost: fn(&Row) -> u128| series.rows.iter().map(move |row| (row.at as f64, cost(row) as f64));
-        let band: Vec<_> = points(|row| row.max).chain(points(|row| row.min).rev()).collect();
+    for ((curve, colour), row) in curves.iter().zip(COLOURS.iter().cycle()).zip(0..) {
+        let points = |cost: fn(&Row) -> f64| curve.rows.iter().map(move |row| (row.at[0] as f64, cost(row)));
+        let greatest = || points(|row| row.max as f64);
+        let band: Vec<_> = greatest().chain(points(|row| row.min as f64).rev()).collect();
         chart.draw_series([Polygon::new(band, colour.mix(0.12))])?;
-        let size = if series.rows.len() <= 70 { 3 } else { 0 };
-        chart.draw_series(LineSeries::new(points(|row| row.max), colour.filled().stroke_width(2)).point_size(size))?;
+        if curve.rows.iter().any(|row| row.min < row.max) {
+            chart.draw_series(DashedLineSeries::new(points(Row::mean), 6, 4, colour.stroke_width(2)))?;
+        }
+        let size = if curve.rows.len() <= 70 { 3 } else { 0 };
+        chart.draw_series(LineSeries::new(greatest(), colour.filled().stroke_width(2)).point_size(size))?;
         let height = 56 + 24 * row;
         legend.draw(&PathElement::new([(0, height), (26, height)], colour.stroke_width(3)))?;
-        legend.draw(&Text::new(printable(&series.label), (34, height - 6), (FONT, 16)))?;
+        legend.draw(&Text::new(printable(&curve.label), (34, height - 6), (FONT, 16)))?;
     }
     root.present()?;
     drop((chart, plot, legend, root));
