@@ -210,7 +210,8 @@ impl<I: Integers> Arithmetic<'_, I> {
                     count => integers.shift(a, count as i64),
                 }
             }
-            Binary::Shr | Binary::Sar => {
+            Binary::FloorDiv | Binary::CeilDiv | Binary::FloorMod => self.rounded(op, a, b),
+            Binary::Shr | Binary::Sar | Binary::FloorShr => {
                 let count = self.at_most(b, integers.length_bound(a))?.ok_or_else(negative_count)?;
                 integers.shift(a, -(count as i64))
             }
@@ -226,6 +227,20 @@ impl<I: Integers> Arithmetic<'_, I> {
                 Err(Trouble::Limit(Limit::Memory))
             }
             _ => integers.apply(op, a, b),
+        }
+    }
+
+    /// A division that rounds down or up, or the remainder of the first.
+    fn rounded(&self, op: Binary, a: &I::Int, b: &I::Int) -> Eval<I::Int> {
+        let (integers, zero) = (self.integers, self.int(0));
+        let remainder = self.binary(Binary::Mod, a, b)?;
+        let is_negative = integers.apply(Binary::Lt, &integers.apply(Binary::Xor, a, b)?, &zero)?;
+        let side = if op == Binary::CeilDiv { self.binary(Binary::Eq, &is_negative, &zero)? } else { is_negative };
+        let is_off = integers.apply(Binary::And, &side, &self.binary(Binary::Ne, &remainder, &zero)?)?;
+        match op {
+            Binary::FloorDiv => integers.apply(Binary::Sub, &integers.apply(Binary::Div, a, b)?, &is_off),
+            Binary::CeilDiv => integers.apply(Binary::Add, &integers.apply(Binary::Div, a, b)?, &is_off),
+            _ => integers.apply(Binary::Add, &remainder, &integers.apply(Binary::Mul, b, &is_off)?),
         }
     }
 }

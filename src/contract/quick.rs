@@ -95,18 +95,20 @@ fn binary(op: Binary, operands: [Column; 2]) -> Option<Column> {
         Binary::Mul => zip(operands, i64::overflowing_mul),
         Binary::Div => zip(operands, |a, b| checked(a.checked_div(b))),
         Binary::Mod => zip(operands, |a, b| checked(a.checked_rem(b))),
+        Binary::FloorDiv => zip(operands, |a, b| checked(a.checked_div_euclid(b).filter(|_| b > 0))),
+        Binary::FloorMod => zip(operands, |a, b| checked(a.checked_rem_euclid(b).filter(|_| b > 0))),
         Binary::And => zip(operands, |a, b| right(a & b)),
         Binary::Or => zip(operands, |a, b| right(a | b)),
         Binary::Xor => zip(operands, |a, b| right(a ^ b)),
         Binary::Shl => zip(operands, |a, b| if (0..63).contains(&b) { a.overflowing_mul(1 << b) } else { (0, true) }),
-        Binary::Shr | Binary::Sar => zip(operands, |a, b| (a >> b.clamp(0, 63), b < 0)),
+        Binary::Shr | Binary::Sar | Binary::FloorShr => zip(operands, |a, b| (a >> b.clamp(0, 63), b < 0)),
         Binary::Eq => zip(operands, |a, b| right(a == b)),
         Binary::Ne => zip(operands, |a, b| right(a != b)),
         Binary::Lt => zip(operands, |a, b| right(a < b)),
         Binary::Le => zip(operands, |a, b| right(a <= b)),
         Binary::Gt => zip(operands, |a, b| right(a > b)),
         Binary::Ge => zip(operands, |a, b| right(a >= b)),
-        Binary::Rol | Binary::Ror | Binary::UpTo | Binary::DownTo => None,
+        Binary::CeilDiv | Binary::Rol | Binary::Ror | Binary::UpTo | Binary::DownTo => None,
     }
 }
 

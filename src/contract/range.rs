@@ -172,7 +172,10 @@ fn binary(op: Binary, a: &Range, b: &Range, n: u64) -> Option<Range> {
             Some(a.corners(b, |a, b| a << usize::try_from(b).unwrap_or_default()))
         }
         Binary::Shr | Binary::Sar if b.is_natural() => Some(a.corners(b, |a, b| a >> count(b))),
+        Binary::FloorDiv if a.is_natural() && b.is_natural() => binary(Binary::Div, a, b, n),
+        Binary::FloorMod if a.is_natural() && b.is_natural() => binary(Binary::Mod, a, b, n),
         Binary::Shl | Binary::Shr | Binary::Sar => None,
+        Binary::FloorDiv | Binary::CeilDiv | Binary::FloorMod | Binary::FloorShr => None,
         Binary::And if a.is_natural() || b.is_natural() => {
             let ceilings = [a, b].into_iter().filter(|range| range.is_natural()).map(|range| &range.high);
             Some(Range::new(0, ceilings.min()?.clone()))

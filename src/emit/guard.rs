@@ -11,7 +11,7 @@ impl<T: ScalarType> Builder<T> {
     /// A fault unless the test holds. Each `{}` of the message stands for one of `values`.
     pub fn guard(&mut self, test: Test, message: &str, values: &[&Operand<T>], span: Span) {
         let values = values.iter().map(|value| self.number(value)).collect();
-        self.perform(Action::Guard { test, message: message.into(), values }, span);
+        self.perform(Action::Guard { test, message: Some(message.into()), values }, span);
     }
 
     /// Whether the test holds.

@@ -24,9 +24,16 @@ impl<T: ScalarType> Builder<T> {
                 let (x, y) = (self.bits(&a), self.bits(&b));
                 (x, if self.code[x].ty.is_unsigned_word(n) { y } else { self.typed(&b) })
             }
-            Binary::Div | Binary::Mod | Binary::Lt | Binary::Le | Binary::Gt | Binary::Ge => {
-                (self.number(&a), self.number(&b))
-            }
+            Binary::FloorDiv
+            | Binary::CeilDiv
+            | Binary::FloorMod
+            | Binary::Div
+            | Binary::Mod
+            | Binary::Lt
+            | Binary::Le
+            | Binary::Gt
+            | Binary::Ge => (self.number(&a), self.number(&b)),
+            Binary::FloorShr => (self.number(&a), self.bits(&b)),
             Binary::Shr | Binary::Sar | Binary::Rol | Binary::Ror => (self.sized(&a), self.bits(&b)),
             _ => (self.bits(&a), self.bits(&b)),
         };

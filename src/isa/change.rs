@@ -35,6 +35,7 @@ impl Uses {
     fn note(&mut self, code: &Code, action: &Action) {
         match action {
             Action::Store { to, .. } => self.written.push(to.array),
+            Action::Extend { to, .. } => self.rebound.push(to.array),
             Action::Resize { array: to, .. } | Action::Share { to, .. } => {
                 self.rebound.push(to.array);
                 self.written.extend((!to.indices.is_empty()).then_some(to.array));

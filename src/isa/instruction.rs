@@ -33,6 +33,8 @@ pub(crate) enum Action {
     Length { to: Reg, of: Path },
     /// `array` gets `length` elements of its own; kept := how many were neither added nor copied
     Resize { kept: Reg, array: Path, length: Reg },
+    /// the array grows until it has the element `to`, which is then written or not; those between are not
+    Extend { to: Path, is_written: bool },
     /// `to` names the same elements as `from`
     Share { to: Path, from: Path },
     /// go to `target` if (on <> 0) = when
@@ -47,8 +49,9 @@ pub(crate) enum Action {
     Halt(Reg),
     /// fault with the message
     Fail(Box<str>),
-    /// fault with the message unless the test holds; each `{}` in it stands for one of `values`
-    Guard { test: Test, message: Box<str>, values: Box<[Reg]> },
+    /// fault with the message unless the test holds; each `{}` in it stands for one of `values`. Without a
+    /// message, the word is too short, which is a limit
+    Guard { test: Test, message: Option<Box<str>>, values: Box<[Reg]> },
     /// to := 1 if the test holds, else 0
     Test { to: Reg, test: Test },
     /// `alias` stands for the register `to` from now on; for nothing, if that is a literal
@@ -80,6 +83,8 @@ pub(crate) enum Test {
     },
     /// two registers stand for one variable, or two arrays name the same elements
     Same([Argument; 2]),
+    /// the array has the element, and [`Action::Extend`] has not left it unwritten
+    Written(Path),
 }
 
 /// A guard's message with its values.
@@ -198,6 +203,10 @@ impl Binary {
             Binary::Mul => ("mul", Class::Mul, "_ * _"),
             Binary::Div => ("div", Class::Div, "_ div _"),
             Binary::Mod => ("mod", Class::Mod, "_ mod _"),
+            Binary::FloorDiv => ("floordiv", Class::Div, "_ div _"),
+            Binary::CeilDiv => ("ceildiv", Class::Div, "ceil(_ / _)"),
+            Binary::FloorMod => ("floormod", Class::Mod, "_ mod _"),
+            Binary::FloorShr => ("floorshr", Class::Shr, "_ shr _"),
             Binary::And => ("and", Class::And, "_ and _"),
             Binary::Or => ("or", Class::Or, "_ or _"),
             Binary::Xor => ("xor", Class::Xor, "_ xor _"),
@@ -243,6 +252,7 @@ impl Instruction {
             | Action::Return
             | Action::Halt(_)
             | Action::Fail(_)
+            | Action::Extend { .. }
             | Action::Guard { .. }
             | Action::Test { .. }
             | Action::Bind { .. }
@@ -263,7 +273,9 @@ impl Action {
         match self {
             Action::Unary { a, .. } | Action::Table { index: a, .. } | Action::Branch { on: a, .. } => vec![*a],
             Action::Binary { a, b, .. } => vec![*a, *b],
-            Action::Load { from: path, .. } | Action::Length { of: path, .. } => after(path, &[]),
+            Action::Load { from: path, .. } | Action::Length { of: path, .. } | Action::Extend { to: path, .. } => {
+                after(path, &[])
+            }
             Action::Store { to: path, value: last } | Action::Resize { array: path, length: last, .. } => {
                 after(path, &[*last])
             }
@@ -272,6 +284,7 @@ impl Action {
             Action::Guard { test, .. } | Action::Test { test, .. } => match test {
                 Test::NonZero(a) => vec![*a],
                 Test::Below(a, b) | Test::Fits { a, b, .. } => vec![*a, *b],
+                Test::Written(path) => after(path, &[]),
                 Test::Same(both) => both.iter().flat_map(Argument::registers).copied().collect(),
             },
             _ => Vec::new(),

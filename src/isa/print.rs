@@ -94,6 +94,7 @@ impl<'a> Printer<'a> {
             Test::Fits { op, ty, a, b } => {
                 format!("fits({ty}, {}({}, {}))", op.spelling().mnemonic, register(a), register(b))
             }
+            Test::Written(element) => format!("written({})", path(element)),
             Test::Same([a, b]) => format!("same({}, {})", argument(a), argument(b)),
         };
         let (mnemonic, operands) = match &instruction.action {
@@ -117,7 +118,9 @@ impl<'a> Printer<'a> {
             Action::Return => ("return", vec![]),
             Action::Halt(status) => ("halt", vec![register(status)]),
             Action::Fail(message) => ("fail", vec![quoted(message)]),
-            Action::Guard { test: guarded, message, values } => {
+            Action::Extend { to, is_written } => (if *is_written { "mark" } else { "extend" }, vec![path(to)]),
+            Action::Guard { test: needed, message: None, .. } => ("need", vec![test(needed)]),
+            Action::Guard { test: guarded, message: Some(message), values } => {
                 ("guard", [test(guarded), quoted(message)].into_iter().chain(values.iter().map(register)).collect())
             }
             Action::Test { to, test: asked } => ("test", vec![register(to), test(asked)]),
@@ -288,6 +291,7 @@ fn fits_first_format(code: &Code) -> bool {
         matches!(
             instruction.action,
             Action::Guard { .. }
+                | Action::Extend { .. }
                 | Action::Test { .. }
                 | Action::Bind { .. }
                 | Action::Write { item: Item::Formatted(..), .. }

@@ -34,6 +34,7 @@ impl Test {
         match self {
             Test::NonZero(a) => registers([a], renaming),
             Test::Below(a, b) | Test::Fits { a, b, .. } => registers([a, b], renaming),
+            Test::Written(path) => path.rename(renaming),
             Test::Same(both) => both.iter_mut().for_each(|argument| argument.rename(renaming)),
         }
     }
@@ -53,6 +54,7 @@ impl Action {
                 path.rename(renaming);
                 registers([register], renaming);
             }
+            Action::Extend { to, .. } => to.rename(renaming),
             Action::Resize { kept, array, length } => {
                 array.rename(renaming);
                 registers([kept, length], renaming);

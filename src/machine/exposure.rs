@@ -36,6 +36,7 @@ fn written(action: &Action) -> Option<Reg> {
         | Action::Random { to, .. } => Some(to),
         Action::Call { to, .. } => to,
         Action::Store { .. }
+        | Action::Extend { .. }
         | Action::Share { .. }
         | Action::Branch { .. }
         | Action::Jump(_)

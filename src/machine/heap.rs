@@ -24,6 +24,8 @@ pub(super) enum Role {
 pub(super) struct Block<V> {
     pub words: Vec<V>,
     pub rows: Vec<BlockId>,
+    /// Which of the first words have not been written. Only [`Heap::extend`] leaves any so.
+    pub unwritten: Vec<bool>,
     /// The rows that name this block. More than one makes it shared.
     owners: u32,
     /// The links into this block. They keep it alive without making it shared.
@@ -42,7 +44,7 @@ impl<V> Block<V> {
     }
 
     fn bytes(&self) -> u64 {
-        BLOCK_BYTES + (size_of_val(&*self.words) + size_of_val(&*self.rows)) as u64
+        BLOCK_BYTES + (size_of_val(&*self.words) + size_of_val(&*self.rows) + self.unwritten.len()) as u64
     }
 }
 
@@ -141,6 +143,7 @@ impl<V: Clone + Default> Heap<V> {
         } else {
             growth::reserve(&mut self[block].words, added);
             self[block].words.resize(len, V::default());
+            self[block].unwritten.truncate(len);
             growth::release(&mut self[block].words, 0);
         }
         self.bytes = self.bytes + self[block].bytes() - before;
@@ -157,7 +160,8 @@ impl<V: Clone + Default> Heap<V> {
                 _ => self.own(*row),
             }
         }
-        self.insert(Block { words, rows, owners: 1, pins: 0, role })
+        let unwritten = self[original].unwritten.iter().take(len).copied().collect();
+        self.insert(Block { words, rows, unwritten, owners: 1, pins: 0, role })
     }
 
     /// How many elements would stay in place if `block` were given the length `len`.
@@ -173,6 +177,22 @@ impl<V: Clone + Default> Heap<V> {
             self.disown(old);
         }
         self.set_len(self[holder].rows[row], len, inner);
+    }
+
+    /// Lengthens a row, under all its names. The words that it gains are `filler`, and unwritten.
+    pub fn extend(&mut self, holder: BlockId, row: usize, len: usize, inner: &[Dimension], filler: V) {
+        let (block, old) = (self[holder].rows[row], self[self[holder].rows[row]].len() as usize);
+        match block {
+            EMPTY => self.resize(holder, row, len, inner),
+            _ => self.set_len(block, len, inner),
+        }
+        let block = self[holder].rows[row];
+        if let Some(gained) = self[block].words.get_mut(old..).filter(|_| inner.is_empty()) {
+            gained.fill(filler);
+            self.bytes += (len - self[block].unwritten.len()) as u64;
+            self[block].unwritten.resize(old, false);
+            self[block].unwritten.resize(len, true);
+        }
     }
 
     pub fn share(&mut self, holder: BlockId, row: usize, block: BlockId) {
@@ -223,6 +243,10 @@ impl<V: Clone + Default> Heap<V> {
     /// Whether the two heaps differ in nothing but the values of their words.
     pub fn same_shape(&self, other: &Heap<V>) -> bool {
         self.blocks.len() == other.blocks.len()
-            && self.blocks.iter().zip(&other.blocks).all(|(a, b)| a.words.len() == b.words.len() && a.rows == b.rows)
+            && self
+                .blocks
+                .iter()
+                .zip(&other.blocks)
+                .all(|(a, b)| a.words.len() == b.words.len() && a.rows == b.rows && a.unwritten == b.unwritten)
     }
 }

@@ -7,6 +7,7 @@ mod calls;
 mod console;
 mod entry;
 mod exposure;
+mod extend;
 mod fast;
 mod globals;
 mod growth;

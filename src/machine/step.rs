@@ -61,6 +61,7 @@ impl<V: Clone + Default> State<V> {
                 self.write(code, words, *to, words.small(length))?;
             }
             Action::Resize { kept, array, length } => self.resize(code, words, *kept, array, *length)?,
+            Action::Extend { to, is_written } => self.extend(code, words, to, *is_written)?,
             Action::Share { to, from } => {
                 let (holder, row) = self.locate(code, words, to)?;
                 self.heap.share(holder, row, self.row(code, words, from)?);
@@ -79,6 +80,7 @@ impl<V: Clone + Default> State<V> {
             Action::Fail(message) => return Err(Fault::Failed(message.to_string()).into()),
             Action::Guard { test, message, values } => {
                 if !self.holds(code, words, test)? {
+                    let message = message.as_ref().ok_or(Limit::Word)?;
                     let values = values.iter().map(|&value| self.peek(code, words, value));
                     return Err(Fault::Failed(filled(message, values)).into());
                 }
@@ -114,6 +116,7 @@ impl<V: Clone + Default> State<V> {
                 self.row(code, words, a)? == self.row(code, words, b)?
             }
             Test::Same(_) => false,
+            Test::Written(ref element) => self.is_written(code, words, element)?,
         })
     }
 
@@ -128,7 +131,12 @@ impl<V: Clone + Default> State<V> {
     }
 
     /// The block that holds the word or row at `path`, and its index there.
-    fn locate<W: Words<Word = V>>(&self, code: &Code, words: &W, path: &Path) -> Result<(BlockId, usize), Reason> {
+    pub(super) fn locate<W: Words<Word = V>>(
+        &self,
+        code: &Code,
+        words: &W,
+        path: &Path,
+    ) -> Result<(BlockId, usize), Reason> {
         let array = &code[path.array];
         let (mut block, mut position) = match self.links[array.link.0 as usize] {
             Address::Element { block, index } if index < self.heap[block].rows.len() => (block, index),

@@ -64,6 +64,8 @@ pub(crate) enum Limit {
     Time,
     #[error("calls are nested more than {MAX_DEPTH} deep")]
     Depth,
+    #[error("a number outgrew the word")]
+    Word,
 }
 
 fn decimal(value: &Value) -> String {
@@ -124,6 +126,7 @@ impl Limit {
                 "raise `--max-memory` or the system's own limit (`ulimit -v`), or use smaller arrays or a shorter word"
             }
             Limit::Memory => "raise `--max-memory`, or use smaller arrays or a shorter word",
+            Limit::Word => "give a larger `-n`; for words that wrap around, `--overflow wrap`",
             Limit::Time => "raise `--timeout`",
             Limit::Depth => "check that the recursion reaches its base case",
         }

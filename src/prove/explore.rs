@@ -238,7 +238,7 @@ impl<'a> Explorer<'a> {
                         let forks = [Path { inputs: others, ..path.clone() }, Path { inputs: some, ..path }];
                         running.extend(forks.map(Waiting::from));
                     }
-                    Err(Reason::Limit(Limit::Depth)) => report(Ending::Stopped(Limit::Depth))?,
+                    Err(Reason::Limit(limit @ (Limit::Depth | Limit::Word))) => report(Ending::Stopped(limit))?,
                     Err(Reason::Limit(_) | Reason::Io(_) | Reason::Unreadable(_)) => return Err(Trap::Exhausted),
                     Err(Reason::Fault(_)) => report(Ending::Faulted(path.inputs))?,
                 }

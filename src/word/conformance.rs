@@ -2,6 +2,7 @@
 
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
+use dashu_int::ops::DivEuclid;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -50,11 +51,18 @@ fn binary_reference(op: Binary, (a, left): (&IBig, Ty), (b, right): (&IBig, Ty),
     };
     let division = Ty::Word { signed: [left, right].iter().all(|ty| ty.is_signed() || ty.width(n) < n) };
     let least = number_of(&(0..width).map(|i| left.is_signed() && i == width - 1).collect::<Vec<_>>(), true);
+    let floor = |a: IBig, b: IBig| if b < IBig::ZERO { (-a).div_euclid(-b) } else { a.div_euclid(b) };
     Some(match op {
         Binary::Add => a + b,
         Binary::Sub => a - b,
         Binary::Mul => a * b,
-        Binary::Div | Binary::Mod if b.is_zero() => return None,
+        Binary::Div | Binary::Mod | Binary::FloorDiv | Binary::CeilDiv | Binary::FloorMod if b.is_zero() => {
+            return None;
+        }
+        Binary::FloorDiv => floor(cut(a, division, n), cut(b, division, n)),
+        Binary::CeilDiv => -floor(-cut(a, division, n), cut(b, division, n)),
+        Binary::FloorMod => cut(a, division, n) - cut(b, division, n) * floor(cut(a, division, n), cut(b, division, n)),
+        Binary::FloorShr => a >> places,
         Binary::Div => cut(a, division, n) / cut(b, division, n),
         Binary::Mod => cut(a, division, n) % cut(b, division, n),
         Binary::And => bitwise(|a, b| a && b),

@@ -26,7 +26,7 @@ pub(crate) use radix::{Radix, digest, parse_number};
 pub(crate) use table::Table;
 pub(crate) use ty::Ty;
 pub use value::Value;
-pub(crate) use value::{bit_length, wrap};
+pub(crate) use value::{Special, bit_length, wrap};
 pub(crate) use wide::Wide;
 
 const _: () = assert!(dashu_int::Word::BITS == 64, "wordram needs a 64-bit target");

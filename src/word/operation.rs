@@ -39,6 +39,14 @@ pub(crate) enum Binary {
     Div,
     /// a - b * (a div b)
     Mod,
+    /// a / b rounded down, read as for `Div`
+    FloorDiv,
+    /// a / b rounded up
+    CeilDiv,
+    /// a - b * (a / b rounded down)
+    FloorMod,
+    /// a / 2^b rounded down: `Sar` of a signed type, and `Shr` of another
+    FloorShr,
     /// the bits set in both
     And,
     /// the bits set in either
@@ -147,9 +155,12 @@ impl Unary {
 }
 
 impl Binary {
-    pub const ALL: [Binary; 21] = {
+    pub const ALL: [Binary; 25] = {
         use Binary::*;
-        [Add, Sub, Mul, Div, Mod, And, Or, Xor, Shl, Shr, Sar, Rol, Ror, Eq, Ne, Lt, Le, Gt, Ge, UpTo, DownTo]
+        [
+            Add, Sub, Mul, Div, Mod, And, Or, Xor, Shl, Shr, Sar, Rol, Ror, Eq, Ne, Lt, Le, Gt, Ge, UpTo, DownTo,
+            FloorDiv, CeilDiv, FloorMod, FloorShr,
+        ]
     };
 
     pub fn is_comparison(self) -> bool {
@@ -159,7 +170,7 @@ impl Binary {
 
     pub fn is_shift(self) -> bool {
         use Binary::*;
-        matches!(self, Shl | Shr | Sar | Rol | Ror)
+        matches!(self, Shl | Shr | Sar | FloorShr | Rol | Ror)
     }
 
     /// The result before its register narrows it.
@@ -171,14 +182,16 @@ impl Binary {
             Binary::Sub => words.sub(a, b),
             Binary::Mul => words.mul(a, b),
             Binary::Div | Binary::Mod => divide(words, left, right, self == Binary::Mod),
+            Binary::FloorDiv | Binary::CeilDiv | Binary::FloorMod => round(words, left, right, self),
             Binary::And => words.and(a, b),
             Binary::Or => words.or(a, b),
             Binary::Xor => words.xor(a, b),
             Binary::Shl => words.shl(a, words.at_most(b, n)?),
             Binary::Shr => words.shr(&extended(words, left, false)?, words.at_most(b, n)?),
-            Binary::Sar => {
-                let (a, count) = (extended(words, left, true)?, words.at_most(b, n)?);
-                if words.is_negative(&a)? {
+            Binary::Sar | Binary::FloorShr => {
+                let signed = self == Binary::Sar || left.1.is_signed();
+                let (a, count) = (extended(words, left, signed)?, words.at_most(b, n)?);
+                if signed && words.is_negative(&a)? {
                     words.not(&words.shr(&words.not(&a)?, count)?)
                 } else {
                     words.shr(&a, count)
@@ -233,5 +246,22 @@ fn divide<W: Words>(words: &W, left: Typed<W>, right: Typed<W>, remainder: bool)
         negate_if(words, a_negative, &words.rem(&a, &b)?)
     } else {
         negate_if(words, a_negative != b_negative, &words.div(&a, &b)?)
+    }
+}
+
+/// A division that rounds down or up, or the remainder of the first.
+fn round<W: Words>(words: &W, left: Typed<W>, right: Typed<W>, op: Binary) -> Outcome<W::Word> {
+    let signed = !left.1.is_unsigned_word(words.bits()) && !right.1.is_unsigned_word(words.bits());
+    let is_negative = signed && words.is_negative(left.0)? != words.is_negative(right.0)?;
+    let toward_zero = divide(words, left, right, op == Binary::FloorMod)?;
+    if is_negative == (op == Binary::CeilDiv) {
+        return Ok(toward_zero);
+    }
+    let remainder = divide(words, left, right, true)?;
+    let is_inexact = opposite(words, words.equal(&remainder, &words.small(0)))?;
+    match op {
+        Binary::FloorDiv => words.sub(&toward_zero, &is_inexact),
+        Binary::CeilDiv => words.add(&toward_zero, &is_inexact),
+        _ => words.add(&remainder, &words.and(right.0, &negate_if(words, true, &is_inexact)?)?),
     }
 }

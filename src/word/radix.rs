@@ -28,7 +28,7 @@ impl Value {
         let length = self.word_length().min(self.ty().width(self.bits()));
         let short_negative = self.is_negative() && bit_length(self.signed()) <= LONGEST_WHOLE;
         match radix {
-            _ if self.ty() == Ty::Boolean => self.to_string(),
+            _ if self.ty() == Ty::Boolean || self.special().is_some() => self.to_string(),
             Radix::Dec if length <= LONGEST_WHOLE || short_negative => self.to_string(),
             _ if length > LONGEST_WHOLE => self.abridged(length),
             Radix::Bin if length > 1 => format!("{:#b}", self.pattern()),

@@ -15,6 +15,11 @@ pub(crate) enum Ty {
         signed: bool,
         bits: u8,
     },
+    /// A signed word that stands for an integer of any size, so that a number which does not fit is a limit.
+    /// If it is `extended`, its least value is nil, the next is -∞, and its greatest is ∞.
+    Unbounded {
+        extended: bool,
+    },
 }
 
 /// Every name of a type, the preferred one first.
@@ -32,11 +37,18 @@ const NAMES: &[(Ty, &[&str])] = &[
     (Ty::sized(false, 64), &["qword", "uint64"]),
 ];
 /// The types that Pascal lacks.
-const LONG_NAMES: [(&str, Ty); 2] = [("int128", Ty::sized(true, 128)), ("uint128", Ty::sized(false, 128))];
+const LONG_NAMES: [(&str, Ty); 4] = [
+    ("int128", Ty::sized(true, 128)),
+    ("uint128", Ty::sized(false, 128)),
+    ("unbounded", Ty::UNBOUNDED),
+    ("extended", Ty::EXTENDED),
+];
 
 impl Ty {
     pub const INTEGER: Ty = Ty::Word { signed: true };
     pub const UNSIGNED: Ty = Ty::Word { signed: false };
+    pub const UNBOUNDED: Ty = Ty::Unbounded { extended: false };
+    pub const EXTENDED: Ty = Ty::Unbounded { extended: true };
 
     pub const fn sized(signed: bool, bits: u8) -> Ty {
         Ty::Sized { signed, bits }
@@ -69,20 +81,20 @@ impl Ty {
             Ty::Sized { bits: 128.., .. } => None,
             Ty::Sized { signed: true, bits } => Some((-1 << (bits - 1), (1 << (bits - 1)) - 1)),
             Ty::Sized { signed: false, bits } => Some((0, (1 << bits) - 1)),
-            Ty::Boolean | Ty::Word { .. } => None,
+            Ty::Boolean | Ty::Word { .. } | Ty::Unbounded { .. } => None,
         }
     }
 
     #[inline(always)]
     pub fn is_signed(self) -> bool {
-        matches!(self, Ty::Word { signed: true } | Ty::Sized { signed: true, .. })
+        matches!(self, Ty::Word { signed: true } | Ty::Sized { signed: true, .. } | Ty::Unbounded { .. })
     }
 
     #[inline(always)]
     pub fn width(self, n: u64) -> u64 {
         match self {
             Ty::Boolean => 1,
-            Ty::Word { .. } => n,
+            Ty::Word { .. } | Ty::Unbounded { .. } => n,
             Ty::Sized { bits, .. } => bits.into(),
         }
     }
@@ -103,7 +115,7 @@ impl Ty {
     pub fn with_sign(self, signed: bool) -> Ty {
         match self {
             Ty::Boolean => Ty::Boolean,
-            Ty::Word { .. } => Ty::Word { signed },
+            Ty::Word { .. } | Ty::Unbounded { .. } => Ty::Word { signed },
             Ty::Sized { bits, .. } => Ty::Sized { signed, bits },
         }
     }

@@ -20,6 +20,34 @@ pub struct Value {
     elements: Option<Arc<Vec<Value>>>,
 }
 
+/// The values of [`Ty::EXTENDED`] that are no numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Special {
+    Nil,
+    Lowest,
+    Highest,
+}
+
+impl Special {
+    pub const ALL: [Special; 3] = [Special::Nil, Special::Lowest, Special::Highest];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Special::Nil => "nil",
+            Special::Lowest => "-infinity",
+            Special::Highest => "infinity",
+        }
+    }
+
+    pub fn value(self, n: u64) -> Value {
+        match self {
+            Special::Nil => Value::least(Ty::EXTENDED, n),
+            Special::Lowest => Value::new(Value::least(Ty::EXTENDED, n).signed + 1, Ty::EXTENDED, n),
+            Special::Highest => Value::greatest(Ty::EXTENDED, n),
+        }
+    }
+}
+
 /// The bits in the magnitude of `number`.
 pub(crate) fn bit_length(number: &IBig) -> u64 {
     let (_, limbs) = number.as_sign_words();
@@ -102,7 +130,7 @@ impl Value {
     pub(crate) fn fitting(number: &IBig, ty: Ty, n: u64) -> Option<Value> {
         match ty {
             Ty::Word { .. } => Value::literal(number, n).map(|value| value.cast(ty)),
-            _ => Value::exact(number, ty, n),
+            _ => Value::exact(number, ty, n).filter(|value| value.special().is_none()),
         }
     }
 
@@ -118,6 +146,12 @@ impl Value {
 
     pub(crate) fn greatest(ty: Ty, n: u64) -> Value {
         Value::new(!Value::least(ty, n).signed, ty, n)
+    }
+
+    /// What it stands for, if that is no number.
+    pub(crate) fn special(&self) -> Option<Special> {
+        let is_extreme = self.ty == Ty::EXTENDED && bit_length(&self.signed) + 1 >= self.n;
+        Special::ALL.into_iter().find(|special| is_extreme && special.value(self.n) == *self)
     }
 
     pub(crate) fn ty(&self) -> Ty {
@@ -222,6 +256,7 @@ impl fmt::Display for Value {
         }
         match self.ty {
             Ty::Boolean => (!self.is_zero()).fmt(f),
+            _ if let Some(special) = self.special() => f.pad(special.name()),
             _ => self.number().fmt(f),
         }
     }

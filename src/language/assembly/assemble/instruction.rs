@@ -9,7 +9,7 @@ use crate::source::{Name, Problem, SourceError, SourceResult, Span};
 use crate::word::{Binary, Ty, Unary};
 
 /// How each instruction that is no unary or binary operation is written.
-const FORMS: [&str; 22] = [
+const FORMS: [&str; 25] = [
     "load r, a[i]",
     "store a[i], x",
     "length r, a",
@@ -23,6 +23,9 @@ const FORMS: [&str; 22] = [
     "halt status",
     "fail \"message\"",
     "guard nonzero(x), \"message\", x",
+    "need nonzero(x)",
+    "extend a[i]",
+    "mark a[i]",
     "test r, nonzero(x)",
     "bind reference, x",
     "write x, width",
@@ -104,9 +107,11 @@ impl Assembler<'_> {
             ("fail", [Operand::Text(message)]) => Action::Fail(self.text(*message)?),
             ("guard", [test, Operand::Text(message), values @ ..]) => Action::Guard {
                 test: self.test(test)?,
-                message: self.text(*message)?,
+                message: Some(self.text(*message)?),
                 values: values.iter().map(|value| self.source(value)).collect::<SourceResult<_>>()?,
             },
+            ("need", [test]) => Action::Guard { test: self.test(test)?, message: None, values: [].into() },
+            ("extend" | "mark", [to]) => Action::Extend { to: self.element(to, true)?, is_written: mnemonic == "mark" },
             ("test", [to, test]) => Action::Test { to: self.destination(to)?, test: self.test(test)? },
             ("bind", [alias, to]) => self.bind(alias, to)?,
             ("write", [item, width @ ..]) if width.len() <= 1 => Action::Write {
@@ -156,7 +161,7 @@ impl Assembler<'_> {
         let unknown = || {
             Problem::expected("a test", "something else")
                 .at(operand.span())
-                .help("write `nonzero(x)`, `below(x, y)`, `fits(type, add(x, y))` or `same(a, b)`")
+                .help("write `nonzero(x)`, `below(x, y)`, `fits(type, add(x, y))`, `written(a[i])` or `same(a, b)`")
         };
         let Operand::Applied(name, arguments) = operand else { return Err(unknown()) };
         Ok(match (name.key().as_str(), &arguments[..]) {
@@ -167,6 +172,7 @@ impl Assembler<'_> {
                     [Binary::Add, Binary::Sub, Binary::Mul].into_iter().find(|it| it.spelling().mnemonic == op.key());
                 Test::Fits { op: op.ok_or_else(unknown)?, ty: self.ty(ty)?, a: self.source(a)?, b: self.source(b)? }
             }
+            ("written", [element]) => Test::Written(self.element(element, false)?),
             ("same", [a, b]) if self.is_path(a) => {
                 Test::Same([self.row(a, false)?.0, self.row(b, false)?.0].map(Argument::Path))
             }

@@ -102,6 +102,7 @@ pub(super) fn type_name(ty: Ty) -> String {
     let (signed, size) = match ty {
         Ty::Boolean => return "bool".into(),
         Ty::Word { signed } => return if signed { "sword" } else { "uword" }.into(),
+        Ty::Unbounded { .. } => return "sword".into(),
         Ty::Sized { signed, bits } => (signed, ["char", "short", "int", "long", "__int128"][bits.ilog2() as usize - 3]),
     };
     if signed { size.into() } else { format!("unsigned {size}") }

@@ -36,7 +36,7 @@ impl Emitter<'_> {
                 }
                 x64!(self; cmp rax, rcx; jne =>slow);
             }
-            Test::Same(_) => return false,
+            Test::Same(_) | Test::Written(_) => return false,
         }
         true
     }

@@ -124,7 +124,7 @@ impl Emitter<'_> {
                 ; mul QWORD [rbx + low]
                 ; add rdx, rcx
             ),
-            (Binary::Div | Binary::Mod, is_double) => {
+            (Binary::Div | Binary::Mod | Binary::FloorDiv | Binary::FloorMod, is_double) => {
                 // Only numbers from 0 to 2^64 - 1 are divided here, and none by zero.
                 x64!(self; mov rcx, [rbx + low]; test rcx, rcx; jz =>slow);
                 if is_double {
@@ -133,7 +133,7 @@ impl Emitter<'_> {
                     x64!(self; mov rdx, rax; or rdx, rcx; bt rdx, n as i8 - 1; jc =>slow);
                 }
                 x64!(self; xor edx, edx; div rcx);
-                if op == Binary::Mod {
+                if matches!(op, Binary::Mod | Binary::FloorMod) {
                     x64!(self; mov rax, rdx);
                 }
                 x64!(self; xor edx, edx);
