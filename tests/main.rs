@@ -3,6 +3,7 @@
 mod agreement;
 mod array_contracts;
 mod arrays;
+mod c;
 mod common;
 mod contracts;
 mod counts;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::{Builder, Operand, ScalarType};
+use super::{Builder, Kind, Operand, ScalarType};
 use crate::isa::{Action, Instruction, Pc, Reg, RoutineId};
 use crate::source::Span;
 use crate::word::{Binary, Ty, Unary};
@@ -196,10 +196,15 @@ impl<T: ScalarType> Builder<T> {
         }
     }
 
-    /// Releases the temporaries that were taken after the first `kept`.
+    /// Releases the temporaries that were taken after the first `kept`, except the copies of waiting operands.
     pub(super) fn release_after(&mut self, kept: usize) {
-        for register in self.body.busy.split_off(kept.min(self.body.busy.len())) {
-            self.body.idle.entry(self.code[register].ty).or_default().insert(register);
+        let body = &mut self.body;
+        for register in body.busy.split_off(kept.min(body.busy.len())) {
+            if body.held.iter().any(|held| matches!(held.kind, Kind::Copy(copy) if copy == register)) {
+                body.busy.push(register);
+            } else {
+                body.idle.entry(self.code[register].ty).or_default().insert(register);
+            }
         }
     }
 }

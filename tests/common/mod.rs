@@ -1,6 +1,7 @@
 //! Runs the real binary.
 
 pub mod assembly;
+pub mod c;
 pub mod exercise;
 pub mod listings;
 
