@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::common::assembly::assembly;
 use crate::common::listings::listing;
-use crate::common::{Ran, binary, fed, finish, seeded};
+use crate::common::{Ran, binary, c, fed, finish, seeded};
 use proptest::prelude::*;
 use serde_json::json;
 use wordram::{Compiled, Error, Limits, Model, Program};
@@ -195,6 +195,35 @@ proptest! {
         let options = format!("check - -n 32 --input-bits 3 --exhaustive --threads 1 --json --requires '{requires}' --ensures '{ensures}'");
         let ran = fed(&options, &source);
         prop_assert_eq!(&ran.json()["checks"][0]["verdict"], "exhausted", "{}", ran);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn c_runs_alike_on_every_engine_and_as_assembly(
+        source in c::file(),
+        arguments in prop::collection::vec(any::<(u8, i8)>(), 6),
+        max_steps in prop_oneof![1 => 9000..10_000_u64, 3 => Just(100_000)],
+    ) {
+        let calls: String = arguments.iter().map(|(x, y)| format!("printf(\"%lu \", f({x}, {y}));")).collect();
+        let source = format!("{source}int main() {{ for (int k = 0; k < 3000; k++); {calls} }}");
+        let options = format!("run - --max-steps {max_steps} --json");
+        let [native, portable, plain] = on_each_engine(&options, &source);
+        prop_assert_eq!([native.to_string(), portable.to_string()], [plain.to_string(), plain.to_string()]);
+        let [listing, assembly] = [plain, fed(&options, fed("compile -", &source).output())].map(|ran| ran.json());
+        for key in ["result", "output", "counts"] {
+            prop_assert_eq!(&listing[key], &assembly[key]);
+        }
+    }
+
+    #[test]
+    fn prove_and_check_find_the_same_undefined_behaviour(source in c::file()) {
+        let options = "- --input-bits 3 --json --ensures 'result % 7 != 3 || steps % 2'";
+        let [proof, check] = ["prove", "check"].map(|command| fed(&format!("{command} {options}"), &source).json()["checks"][0].clone());
+        prop_assert_eq!(&check["counterexample"], &proof["counterexample"]);
+        prop_assert_eq!(proof["verdict"] == "proved", check["verdict"] == "exhausted");
     }
 }
 

@@ -5,10 +5,18 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 fn originals() -> Vec<String> {
-    let paths = ["tests/pascal", "programs/hacks", "programs/asm"].into_iter().flat_map(crate::common::files);
+    let paths = ["tests/pascal", "tests/c/programs", "programs/hacks", "programs/asm"]
+        .into_iter()
+        .flat_map(crate::common::files);
     let sources = paths.filter(|path| path.extension().unwrap() != "out");
     let texts: Vec<String> = sources.map(|path| std::fs::read_to_string(path).unwrap()).collect();
-    let compile = |text: &String| wordram::Program::from_text("text", text).unwrap().compile(64).unwrap().assembly();
+    let compile = |text: &String| {
+        wordram::Program::from_text("text", text)
+            .unwrap()
+            .compile(if text.contains("int128") { 128 } else { 64 })
+            .unwrap()
+            .assembly()
+    };
     let compiled: Vec<String> = texts.iter().map(compile).collect();
     [texts, compiled].concat()
 }

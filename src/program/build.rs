@@ -212,9 +212,10 @@ impl Build<'_> {
         resolved.find(|clause| clause.is_false_without_running(&self.code))
     }
 
-    /// Why the routine cannot be the entry, if it cannot.
-    pub fn obstacle(&self, built: &Built) -> Option<String> {
-        built.routine.as_ref().err().map(|error| error.clone().within(&self.code.source).in_one_line())
+    /// The names of the routine's inputs, or why it cannot be the entry.
+    pub fn inputs(&self, built: &Built) -> Result<Vec<String>, String> {
+        let routine = built.routine.clone().map_err(|error| error.within(&self.code.source).in_one_line())?;
+        Ok(self.code.inputs(routine).map(|formal| formal.name.clone()).collect())
     }
 
     fn clauses(&self, built: Built) -> Result<(RoutineId, Vec<Parsed>), Diagnostic> {

@@ -3,6 +3,9 @@
 use super::{Program, Root};
 use crate::report::list::Listed;
 
+/// The names of a routine's inputs, or why it does not run.
+type Finding = Result<Vec<String>, String>;
+
 impl Program {
     /// Every routine, and whether it runs at word length `n`, or else at its own.
     pub(crate) fn listed(&self, n: Option<u64>) -> Vec<Listed<'_>> {
@@ -12,17 +15,17 @@ impl Program {
         let mut listed = Vec::new();
         for group in roots.chunk_by(|&(n, a), &(m, b)| n == m && self.are_of_one_part(a, b)) {
             let together: Vec<Root> = group.iter().map(|&(_, root)| root).collect();
-            let obstacles: Vec<Option<String>> = match self.build(group[0].0, &together) {
-                Ok((build, built)) => built.iter().map(|built| build.obstacle(built)).collect(),
-                Err(error) => vec![Some(error.in_one_line()); together.len()],
+            let findings: Vec<Finding> = match self.build(group[0].0, &together) {
+                Ok((build, built)) => built.iter().map(|built| build.inputs(built)).collect(),
+                Err(error) => vec![Err(error.in_one_line()); together.len()],
             };
-            listed.extend(together.into_iter().zip(obstacles));
+            listed.extend(together.into_iter().zip(findings));
         }
         listed.sort_by_key(|&(root, _)| self.outline(root).name.span.start);
-        listed.into_iter().map(|(root, obstacle)| self.described(root, obstacle)).collect()
+        listed.into_iter().map(|(root, finding)| self.described(root, finding)).collect()
     }
 
-    fn described(&self, root: Root, obstacle: Option<String>) -> Listed<'_> {
+    fn described(&self, root: Root, finding: Finding) -> Listed<'_> {
         let outline = self.outline(root);
         let (file, line) = self.source.locate(self.source.row_of(outline.name.span));
         Listed {
@@ -30,8 +33,13 @@ impl Program {
             file: (file != self.source.name()).then_some(file),
             line,
             language: self.texts[root.text].0.name,
-            parameters: &outline.parameters,
-            obstacle,
+            // Those of a fragment are known only once it is compiled.
+            parameters: finding
+                .clone()
+                .ok()
+                .filter(|_| outline.parameters.is_empty())
+                .unwrap_or_else(|| outline.parameters.clone()),
+            obstacle: finding.err(),
         }
     }
 }

@@ -10,7 +10,7 @@ pub(crate) struct Listed<'a> {
     pub file: Option<&'a str>,
     pub line: usize,
     pub language: &'static str,
-    pub parameters: &'a [String],
+    pub parameters: Vec<String>,
     /// Why it does not run.
     pub obstacle: Option<String>,
 }

@@ -50,9 +50,9 @@ fn random_c_agrees_with_clang() {
     let undefined = expected.clone().filter(|line| *line == "undefined").count();
     assert!((functions.len() / 2..functions.len() * 6).contains(&undefined), "{undefined} runs are undefined");
     let mut limits = Limits::default();
-limits.max_steps = 100_000;
-let mut failures = Vec::new();
-for function in &functions {
+    limits.max_steps = 100_000;
+    let mut failures = Vec::new();
+    for function in &functions {
         let program = Program::from_text("random.c", &format!("{}{function}", c::PRELUDE)).unwrap();
         let compiled = program.with_limits(limits).compile(64).unwrap_or_else(|error| panic!("{error}\n{function}"));
         for (x, y) in ARGUMENTS {
@@ -62,19 +62,22 @@ for function in &functions {
                 Err(error) => error.to_string(),
             };
             let expected = expected.next().unwrap();
-failures.extend((outcome != expected).then(|| format!("{function}gives {outcome} for ({x}, {y}), not {expected}")));
-}
-}
-if let Some(shortest) = failures.iter().min_by_key(|failure| failure.len()) {
-panic!("{} runs differ, such as:\n{shortest}", failures.len());
-}
+            failures.extend(
+                (outcome != expected).then(|| format!("{function}gives {outcome} for ({x}, {y}), not {expected}")),
+            );
+        }
+    }
+    if let Some(shortest) = failures.iter().min_by_key(|failure| failure.len()) {
+        panic!("{} runs differ, such as:\n{shortest}", failures.len());
+    }
 }
 
 #[test]
 #[ignore = "needs clang"]
 fn each_whole_program_prints_what_clang_makes_it_print() {
     for path in super::programs() {
-        let compiler = if path.extension().unwrap() == "c" { CLANG.into() } else { CLANG.replace("clang", "clang++ -std=c++20") };
+        let compiler =
+            if path.extension().unwrap() == "c" { CLANG.into() } else { CLANG.replace("clang", "clang++ -std=c++20") };
         let ran = Folder::with(&[]).shell(&format!("{compiler} '{}' -o it && ./it", path.display()));
         assert_eq!(ran.output(), std::fs::read_to_string(path.with_extension("out")).unwrap(), "{path:?}");
     }

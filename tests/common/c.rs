@@ -8,8 +8,22 @@ const TYPES: [&str; 10] =
     ["char", "unsigned char", "short", "uint16_t", "int", "unsigned", "long", "uint64_t", "_Bool", "signed char"];
 const VARIABLES: [&str; 11] = ["x", "y", "i", "u", "c", "b", "s", "t", "g", "*q", "*p"];
 const LITERALS: [&str; 16] = [
-    "0", "1", "2", "3", "7", "31", "(-1)", "5u", "9L", "'a'", "017", "0x80000000", "2147483647", "4294967296",
-    "0xFFFFFFFFFFFFFFFF", "LIMIT",
+    "0",
+    "1",
+    "2",
+    "3",
+    "7",
+    "31",
+    "(-1)",
+    "5u",
+    "9L",
+    "'a'",
+    "017",
+    "0x80000000",
+    "2147483647",
+    "4294967296",
+    "0xFFFFFFFFFFFFFFFF",
+    "LIMIT",
 ];
 
 /// An expression that changes nothing.
@@ -41,9 +55,23 @@ fn expression() -> BoxedStrategy<String> {
 fn statement() -> impl Strategy<Value = String> {
     let target = || select([&VARIABLES[..], &["a[1]", "a[x & 3]", "grid[y & 1][2]"]].concat());
     let fixed = vec![
-        "i = c++;", "u = --s;", "t++;", "b--;", "x += a[2]++;", "swap(&u, &g);", "swap(a, &a[y & 3]);", "q = &i;",
-        "q = &spare;", "p = &a[x & 3];", "if (p < a + 4) u += *p++;", "if (p != a) *--p += 3;", "x += total(a + 1, 4);",
-        "y ^= counted();", "c = s = y;", "t = __builtin_mul_overflow(x, y, &i);", "split(x, &i, &u);",
+        "i = c++;",
+        "u = --s;",
+        "t++;",
+        "b--;",
+        "x += a[2]++;",
+        "swap(&u, &g);",
+        "swap(a, &a[y & 3]);",
+        "q = &i;",
+        "q = &spare;",
+        "p = &a[x & 3];",
+        "if (p < a + 4) u += *p++;",
+        "if (p != a) *--p += 3;",
+        "x += total(a + 1, 4);",
+        "y ^= counted();",
+        "c = s = y;",
+        "t = __builtin_mul_overflow(x, y, &i);",
+        "split(x, &i, &u);",
     ];
     let simple = prop_oneof![
         12 => (target(), select(vec!["=", "=", "=", "+=", "-=", "*=", "^=", "&=", "|="]), expression()).prop_map(|(to, op, value)| format!("{to} {op} {value};")),

@@ -256,8 +256,14 @@ fn fragment(tokens: &[Token], items: &[Item], first: usize) -> Vec<usize> {
     {
         return Vec::new();
     }
+    let variables: HashSet<&str> =
+        own().filter(is_variable).flat_map(|item| &item.names).map(|name| &*name.text).collect();
+    // As `static int bits = 8 * sizeof x;` does.
+    let uses_variable = |item: &Item| {
+        item.kind == ItemKind::Data && tokens[item.tokens.clone()].iter().any(|token| variables.contains(&*token.text))
+    };
     let belongs = |item: &Item| {
-        is_variable(&item) || (matches!(item.kind, ItemKind::Statement | ItemKind::Other) && !item.tokens.is_empty())
+        uses_variable(item) || (matches!(item.kind, ItemKind::Statement | ItemKind::Other) && !item.tokens.is_empty())
     };
     (first..items.len()).filter(|&item| belongs(&items[item])).collect()
 }

@@ -118,14 +118,20 @@ pub(super) fn unsequenced(expr: &Expr) -> Option<SourceError> {
     )
 }
 
+fn has_sequence_point(expr: &Expr) -> bool {
+    use ExprKind::{Call, Choice, Comma, Logic, Statements};
+    matches!(*expr.bare().kind, Logic { .. } | Choice(_) | Comma(..) | Statements(_) | Call { .. })
+}
+
 fn effects(expr: &Expr) -> Result<Effects<'_>, &Name> {
     let mut all = Effects::default();
-    let is_ordered = matches!(
-        *expr.kind,
-        ExprKind::Logic { .. } | ExprKind::Choice(_) | ExprKind::Comma(..) | ExprKind::Statements(_)
-    );
+    let is_ordered = has_sequence_point(expr) && !matches!(*expr.bare().kind, ExprKind::Call { .. });
     let (target, children) = match &*expr.kind {
         ExprKind::SizeOf(_) => (None, Vec::new()),
+        // The changes that such a value makes are most often over before it is assigned.
+        ExprKind::Assign { op: None, target, value } if target.as_name().is_some() && has_sequence_point(value) => {
+            (target.as_name(), vec![value])
+        }
         ExprKind::Assign { target, .. } | ExprKind::Step { target, .. } => (target.as_name(), expr.kind.children()),
         kind => (None, kind.children()),
     };
@@ -145,6 +151,7 @@ fn effects(expr: &Expr) -> Result<Effects<'_>, &Name> {
     if let ExprKind::Name(name) = &*expr.kind {
         all.used.insert(&name.text);
     }
+    all.used.extend(target.map(|name| name.text.as_str()));
     all.changed.extend(target.map(|name| (name.text.as_str(), name)));
     Ok(all)
 }

@@ -105,6 +105,16 @@ fn unexpected(tokens: &[Token], at: usize, expected: &[String]) -> SourceError {
     {
         return left_out("containers", container.span).help("use an array, or a pointer and a length");
     }
+    if let [.., open, name, close] = &tokens[..at]
+        && open.is("(")
+        && close.is(")")
+        && name.kind == Kind::Word
+        && !terminal::is_specifier(name, &|_| false)
+        && (token.is_any(&["~", "!"]) || matches!(token.kind, Kind::Word | Kind::Number))
+        && expected.iter().any(|it| it == "\"+\"")
+    {
+        return unknown_type(name);
+    }
     let error = Problem::expected(summary(expected), format!("`{}`", token.text)).at(token.span);
     let wants = |terminal: &str| expected.iter().any(|expected| expected.trim_matches('"') == terminal);
     match (&*token.text, word) {
@@ -120,15 +130,17 @@ fn unexpected(tokens: &[Token], at: usize, expected: &[String]) -> SourceError {
         ("[", _) if wants("NUMBER") => left_out("lambdas", token.span),
         (":", _) if wants("=") && wants(";") && !wants("+") => left_out("loops over a range", token.span),
         ("(", _) if before_is(&[")", "]"]) => left_out("pointers to functions", token.span),
-        (_, Some(word)) if token.kind == Kind::Word || token.is("*") => {
-            let error = Problem::Unknown { kind: "type or macro", name: word.text.to_string() }.at(word.span);
-            error
-                .help(format!("declare it with `typedef`, include its header, or pass `--set {}=...`", word.text))
-                .spelt_at(word.origin)
-        }
+        (_, Some(word)) if token.kind == Kind::Word || token.is("*") => unknown_type(word),
         _ if token.starts_line && wants(";") => error.help("the line before may lack a `;`"),
         _ => error,
     }
+}
+
+fn unknown_type(word: &Token) -> SourceError {
+    let error = Problem::Unknown { kind: "type or macro", name: word.text.to_string() }.at(word.span);
+    error
+        .help(format!("declare it with `typedef`, include its header, or pass `--set {}=...`", word.text))
+        .spelt_at(word.origin)
 }
 
 /// The terminals that could come next, in a few words.

@@ -104,8 +104,11 @@ pub(crate) fn argument(
         }
     }
     let operand = compiler.constant(expr)?;
-    operand.expect(&Scalar::from(ty))?;
     let value = operand.value()?;
+    // C's truth values are numbers.
+    if ty != Ty::Boolean || !(0..=1).map(Into::into).any(|truth: dashu_int::IBig| value.number() == truth) {
+        operand.expect(&Scalar::from(ty))?;
+    }
     let fitted = match ty {
         Ty::Sized { .. } => Value::exact(&value.number(), ty, code.bits).ok_or_else(|| {
             does_not_fit(value, format!("the parameter's type, `{ty}`"))

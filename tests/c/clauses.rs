@@ -1,0 +1,59 @@
+//! Clauses in C's notation.
+
+use super::on;
+use crate::common::fed;
+
+fn verdicts(text: &str, line: &str) -> Vec<String> {
+    let checks = on(text, &format!("{line} --json")).json()["checks"].as_array().unwrap().clone();
+    checks
+        .iter()
+        .map(|check| format!("{} {}", check["entry"].as_str().unwrap(), check["verdict"].as_str().unwrap()))
+        .collect()
+}
+
+const ANNOTATED: &str = r"#define TOP 31
+typedef unsigned char u8;
+/** @{ */
+/*@ requires 0 < k && k <= TOP;
+  @ ensures \result == rol(x, k);
+  @ assigns \nothing; */
+unsigned turn(unsigned x, int k) { return x << k | x >> (32 - k); }
+/*@}*/
+//@ ensures new(*p) == (u8)(\old(*p) + 1)
+//@ ensures steps <= 2
+void step(u8 *p) { ++*p; }
+int unclaimed(int x) { return x + 1; }
+";
+
+#[test]
+fn clauses_stand_in_comments_and_survive_compiling() {
+    assert_eq!(verdicts(ANNOTATED, "check"), ["turn sampled", "step exhausted"]);
+    on(ANNOTATED, "check").fails(0, &["warning", "passed over", "<stdin>:6:"]);
+    let assembly = on(ANNOTATED, "compile --entry step");
+    assert_eq!(fed("prove - --json", assembly.output()).json()["checks"][0]["verdict"], "proved");
+}
+
+#[test]
+fn a_clause_has_the_precedence_of_c_over_unbounded_integers() {
+    let text = "unsigned char f(unsigned char x) { return x; }";
+    for (clause, verdict) in [
+        ("result + 1 > x", "proved"),
+        ("result << 70 >> 70 == x", "proved"),
+        ("(x & 1 == 1) == x % 2", "proved"),
+        ("x & 2 == 2 || x % 2 == 0", "proved"),
+        ("-x / 2 == -(x / 2) && !(x > 255)", "proved"),
+        ("(x ? clz(x) < 8 : clz(x) == 8) && clz(x, 16) >= 8", "proved"),
+        ("(signed char)x == x", "failed"),
+    ] {
+        assert_eq!(verdicts(text, &format!("prove --ensures '{clause}'")), [format!("f {verdict}")], "{clause}");
+    }
+}
+
+#[test]
+fn a_clause_that_could_be_misread_is_refused() {
+    let text = "int f(int x) { return x; }";
+    on(text, "check --ensures 'result = x'").fails(2, &["`==`"]);
+    on(text, "check --requires '0 < x < 5'").fails(2, &["chained"]);
+    on(text, "check --ensures 'Result == x'").fails(2, &["Result"]);
+    on(&format!("{text}\n//@ ensures result > 0"), "check").fails(2, &["no function"]);
+}
