@@ -1,4 +1,4 @@
-//! Generates the two parsers from `grammar/`, and the table of the programs under `programs/`.
+//! Generates the parsers from `grammar/`, and the table of the programs under `programs/`.
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -23,7 +23,7 @@ fn programs_under(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
     paths.sort();
     let (folders, mut programs): (Vec<_>, Vec<_>) = paths.into_iter().partition(|path| path.is_dir());
-    programs.retain(|path| path.extension().is_some_and(|ending| ending == "pas" || ending == "wra"));
+    programs.retain(|path| path.extension().is_some_and(|ending| ["pas", "wra", "c"].iter().any(|it| ending == *it)));
     for folder in folders {
         programs.extend(programs_under(&folder)?);
     }

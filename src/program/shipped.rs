@@ -22,13 +22,15 @@ impl Shipped {
 
     /// The first line of the comment that opens it.
     pub fn summary(&self) -> &'static str {
-        self.text.lines().next().unwrap_or_default().trim_matches(['{', '}', ';', ' ', '.'])
+        self.text.lines().next().unwrap_or_default().trim_matches(['{', '}', '/', '*', ';', ' ', '.'])
     }
 
     /// Its first claim about steps.
     pub fn bound(&self) -> Option<&'static str> {
-        let clauses = self.text.lines().filter_map(|line| line.strip_prefix("{@ ensures "));
-        clauses.map(|clause| clause.trim_end_matches(['}', ' '])).find(|clause| clause.starts_with("steps"))
+        let clauses = self.text.lines().filter_map(|line| Some(line.split_once("ensures ")?.1));
+        clauses
+            .map(|clause| clause.trim_end_matches(['}', '*', '/', ';', ' ']))
+            .find(|clause| clause.starts_with("steps"))
     }
 
     pub fn unknown(name: &str) -> Error {
