@@ -49,7 +49,12 @@ fn an_array_is_a_list_or_a_string() {
 #[test]
 fn a_file_holds_numbers_as_people_save_them() {
     let utf16: Vec<u8> = "\u{feff}1\t-2\r\n3\t4\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let texts = ["1 -2\n3 4", "\u{feff}1;-2;\r\n\r\n3;4;\r\n", "# a, b\n\"1\",\"−2\"\n+3, 4 # last\n"];
+    let texts = [
+        "1 -2\n3 4",
+        "1.0 -2.00\n3.000e+00 0.40e1",
+        "\u{feff}1;-2;\r\n\r\n3;4;\r\n",
+        "# a, b\n\"1\",\"−2\"\n+3, 4 # last\n",
+    ];
     for content in texts.map(str::as_bytes).into_iter().chain([&utf16[..]]) {
         let folder = folder(&[("data", content)]);
         assert_eq!(folder.wordram("run a.pas @data -q --entry same").output(), "[1, -2, 3, 4]\n");
@@ -64,6 +69,9 @@ fn a_malformed_array_gets_a_message_with_its_place() {
     let folder = folder(&[
         ("ragged", b"1 2\n3 4\n5\n"),
         ("titled", b"x,y\n1,2\n"),
+        ("error", b"#N/A,1\n2,3"),
+        ("rounded", b"1.2E+11"),
+        ("thousand", b"1.000"),
         ("gap", b"1\n2,,3\n"),
         ("real", b"1\n2.5\n"),
     ]);
@@ -71,7 +79,10 @@ fn a_malformed_array_gets_a_message_with_its_place() {
         ("grid @ragged", ["ragged:3:1", "this row has 1 element, but the first has 2"]),
         ("grid '[[1], [2, 3]]'", ["argument g:1:7", "this row has 2 elements"]),
         ("grid '[1, 2]'", ["argument g:1:2", "expected a row"]),
-        ("same @titled", ["titled:1:1", "a heading needs a `#`"]),
+        ("same @titled", ["titled:1:1", "a heading needs `# `"]),
+        ("grid @error", ["error:1:1", "found `#N/A`"]),
+        ("same @rounded", ["rounded:1:1", "write all its digits"]),
+        ("same @thousand", ["thousand:1:1", "write all its digits"]),
         ("same @gap", ["gap:2:3", "a number is missing"]),
         ("same @real", ["real:2:1", "expected a whole number"]),
         ("same '[1, [2]]'", ["argument a:1:5", "the parameter has 1 dimension"]),

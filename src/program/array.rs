@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use dashu_int::IBig;
+use dashu_int::{IBig, UBig};
 
 use crate::isa::{Code, Shape};
 use crate::language;
@@ -28,10 +28,37 @@ pub(super) struct ArrayReader<'a> {
 }
 
 fn plain_number(text: &str) -> Option<IBig> {
+    let magnitude = |digits: &str| parse_number(digits).or_else(|| whole_fraction(digits)).map(IBig::from);
     match text.strip_prefix(['-', '−']) {
-        Some(digits) => Some(-IBig::from(parse_number(digits)?)),
-        None => parse_number(text.strip_prefix('+').unwrap_or(text)).map(IBig::from),
+        Some(digits) => Some(-magnitude(digits)?),
+        None => magnitude(text.strip_prefix('+').unwrap_or(text)),
     }
+}
+
+/// `3.0` or `1.200e+02`, as programs write whole numbers. `1.000` may be a thousand, and `1.2E+11` may have
+/// been rounded.
+fn whole_fraction(text: &str) -> Option<UBig> {
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (whole, fraction) = mantissa.split_once('.').filter(|(_, fraction)| fraction.len() != 3 || mantissa != text)?;
+    let (moved, rest) = fraction.split_at_checked(exponent.parse().ok()?)?;
+    let digits = format!("{whole}{moved}");
+    let is_whole = digits.bytes().all(|digit| digit.is_ascii_digit()) && rest.bytes().all(|digit| digit == b'0');
+    digits.parse().ok().filter(|_| is_whole)
+}
+
+/// A comment runs from `# ` to the end of the line. Without the space, it may be a spreadsheet's `#N/A`.
+fn starts_comment(text: &str) -> bool {
+    text.starts_with('#') && text.trim_start_matches('#').chars().next().is_none_or(char::is_whitespace)
+}
+
+fn not_a_number(word: &str, span: Span) -> SourceError {
+    let remedy = match word.contains(|digit: char| digit.is_ascii_digit()) {
+        true => "write all its digits, with `-` before a negative one; expressions need a list in brackets",
+        false => "put a number in its place; a heading needs `# ` before it",
+    };
+    Problem::expected("a whole number", format!("`{}`", word.chars().take(40).collect::<String>()))
+        .at(span)
+        .help(remedy)
 }
 
 fn counted(count: usize, noun: &str) -> String {
@@ -64,11 +91,11 @@ impl<'a> ArrayReader<'a> {
         &self.text[self.at..]
     }
 
-    /// Passes over spaces, and comments from `#` to the end of the line.
+    /// Passes over spaces and comments.
     fn skip_blanks(&mut self) {
         loop {
             self.at = self.text.len() - self.rest().trim_start().len();
-            if !self.rest().starts_with('#') {
+            if !starts_comment(self.rest()) {
                 return;
             }
             self.at += self.rest().find('\n').unwrap_or(self.rest().len());
@@ -190,7 +217,8 @@ impl<'a> ArrayReader<'a> {
             return Err(self.expected("`[`").help("an array of more than two dimensions needs its brackets"));
         }
         for line in self.rest().split(['\n', '\r']) {
-            let line = line.split('#').next().unwrap_or_default();
+            let comment = line.find('#').filter(|&at| starts_comment(&line[at..]));
+            let line = &line[..comment.unwrap_or(line.len())];
             let line = line.trim_end_matches(|last: char| last.is_whitespace() || [',', ';'].contains(&last));
             if self.shape.dimensions.len() == 1 {
                 self.cells(line, &mut items)?;
@@ -199,6 +227,10 @@ impl<'a> ArrayReader<'a> {
                 self.cells(line, &mut row)?;
                 items.push(self.finish(row, 1, self.span_of(line))?);
             }
+        }
+        if items.is_empty() {
+            let warning = SourceError::new(whole, "this file holds no numbers, so the array is empty");
+            self.warnings.push(warning.help("if that is meant, write `[]`"));
         }
         self.at = self.text.len();
         self.finish(items, 0, whole)
@@ -224,12 +256,7 @@ impl<'a> ArrayReader<'a> {
             }
             for word in cell.split_whitespace() {
                 if plain_number(word.trim_matches('"')).is_none() && self.shape.element != Ty::Boolean {
-                    return Err(Problem::expected(
-                        "a whole number",
-                        format!("`{}`", word.chars().take(40).collect::<String>()),
-                    )
-                    .at(self.span_of(word))
-                    .help("a heading needs a `#` before it; expressions need a list in brackets"));
+                    return Err(not_a_number(word, self.span_of(word)));
                 }
                 items.push(self.element(word)?);
             }
@@ -263,7 +290,9 @@ impl<'a> ArrayReader<'a> {
         if let Some(value) = plain.or_else(|| self.known.get(text).cloned()) {
             return Ok(value);
         }
-        let (value, warnings) = language::argument(self.source, span, ty, self.code, self.limits)?;
+        let is_gap = ["null", "none", "nan", "n/a", "infinity"].contains(&text.to_lowercase().as_str());
+        let read = language::argument(self.source, span, ty, self.code, self.limits);
+        let (value, warnings) = read.map_err(|error| if is_gap { not_a_number(text, span) } else { error })?;
         self.warnings.extend(warnings);
         self.known.insert(text, value.clone());
         Ok(value)
