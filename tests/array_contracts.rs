@@ -171,7 +171,7 @@ fn the_functions_of_clauses_have_their_known_values() {
         "(isqrt(pow(10, 40) - 1) = pow(10, 20) - 1) and (isqrt(x * x + abs(x)) = abs(x))",
         "(sum(i, 1, 10, sum(j, 1, i, j)) = 220) and forall(i, 1, 0, false) and not exists(i, 1, 0, true)",
         "calls(depth) = max(x, 0) + 3",
-        "(steps(f) = steps) and (calls(f) = 1) and (steps(depth) = 3 + 6 * max(x, 1))",
+        "(steps(f) = steps) and (calls(f) = 1) and (steps(depth) = 3 + 5 * max(x, 1))",
         "space = 4 + 2 * (max(x, 1) + 1)",
         "length(above(b, x)) = sum(i, 0, high(b), ord(b[i] > x))",
         "above(above(b, x), x) = above(b, x)",

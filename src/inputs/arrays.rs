@@ -68,9 +68,9 @@ fn clamped(number: IBig, set: &Set) -> IBig {
     number.clamp(set.range.low.clone(), set.range.high.clone())
 }
 
-/// `count` rising numbers, `stride` apart where the set has room, from as near `start` as it allows.
+/// `count` rising numbers, `stride` steps apart where the set has room, from as near `start` as it allows.
 fn progression(set: &Set, start: IBig, stride: usize, count: usize) -> Vec<UBig> {
-    let reach = (&set.range.high - &set.range.low).min(((count - 1) * stride).into());
+    let reach = (&set.range.high - &set.range.low).min((set.step() * (count - 1) * stride).into());
     let start = clamped(start.min(&set.range.high - &reach), set);
     (0..count).map(|rank| cut(&start + &reach * rank / (count - 1).max(1), set.width)).collect()
 }

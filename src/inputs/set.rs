@@ -159,6 +159,11 @@ impl Set {
         halves.into_iter().flatten().collect()
     }
 
+    /// The least distance between two of its numbers, as far as its residue and its low bits tell.
+    pub fn step(&self) -> UBig {
+        (UBig::ONE << self.fixed.trailing_ones().unwrap_or(0)).max(self.residue.modulus.clone())
+    }
+
     /// The bits of its longest pattern.
     pub fn length(&self) -> u64 {
         if self.range.is_natural() { self.range.high.bit_len() as u64 } else { self.width }

@@ -37,8 +37,10 @@ pub(crate) struct Json<'a> {
 
 impl Json<'_> {
     /// Users store traces, so the object that ends one has only the keys of the first format.
+    /// That had no arrays, so with those it has the outputs too.
     pub fn for_trace(self) -> Self {
-        Json { outputs: None, space: None, ..self }
+        let outputs = self.outputs.filter(|outputs| outputs.values().any(serde_json::Value::is_array));
+        Json { outputs, space: None, ..self }
     }
 }
 

@@ -158,8 +158,13 @@ impl<'a> Tracer<'a> {
             json_line(&mut self.line, &run::json(record, &self.output, false).for_trace())?;
             return self.send();
         }
+        let outputs = record.ending.iter().flat_map(|outcome| outcome.named_outputs(self.code));
+        let arrays: Vec<_> = outputs.filter(|(_, value)| value.elements().is_some()).collect();
         let classes: Vec<String> = record.counts.iter().map(|(class, steps)| format!("{class} {steps}")).collect();
         writeln!(self.line, "{}", ending(record, self.style.radix))?;
+        for (name, array) in arrays {
+            writeln!(self.line, "{name} = {}", array.brief(self.style.radix))?;
+        }
         writeln!(
             self.line,
             "steps {}{}{}",
