@@ -200,3 +200,15 @@ fn a_profile_adds_up_the_steps_of_each_routine() {
     assert_eq!((&run["routines"], &run["steps"]), (&routines, &json!(52)));
     assert!(fed("run - 2 3 --profile", LOOPS).output().contains("inner        2         30    58%\n"));
 }
+
+#[test]
+fn a_function_of_c_is_one_routine_whatever_it_points_into() {
+    let listing = "void clear(int *p, int k) { for (int i = 0; i < k; i++) p[i] = 0; }
+        void f(int k, int a[k]) { clear(a, 1); clear(a + 1, k - 1); }";
+    assert_eq!(
+        fed_fit("--language c --by k --length 2..7 --of store --within clear", listing),
+        "exact; linear; -1 + k"
+    );
+    let busiest = &fed("run - 3 [1,2,3] --language c --profile --json", listing).json()["routines"][0];
+    assert_eq!((&busiest["name"], &busiest["calls"]), (&json!("clear"), &json!(2)));
+}

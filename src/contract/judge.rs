@@ -100,7 +100,7 @@ pub(crate) struct Judge<'a> {
     contract: &'a Contract,
     ensures: &'a [Clause],
     runner: Runner<'a>,
-    meter: Meter,
+    meter: Meter<'a>,
     /// The inputs that it has looked at.
     trials: u64,
     work_per_start: u64,
@@ -124,7 +124,7 @@ impl<'a> Judge<'a> {
     }
 
     /// A judge that looks at `requires` and faults only, and takes a run's cost from the meter.
-    pub fn measuring(self, meter: Meter) -> Judge<'a> {
+    pub fn measuring(self, meter: Meter<'a>) -> Judge<'a> {
         let runner = Runner::new(self.code, meter.options(self.runner.options), u64::MAX);
         Judge { ensures: &[], runner, meter, ..self }
     }

@@ -1,29 +1,28 @@
 //! Which figure of a run stands for its cost.
 
 use crate::isa::RoutineId;
-use crate::machine::{Options, Outcome};
+use crate::machine::{Calls, Options, Outcome};
 
 /// By default, the cost of the whole run under its model.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Meter {
+pub(crate) struct Meter<'a> {
     pub is_space: bool,
-    /// Reads the greatest of this routine's calls.
-    pub within: Option<RoutineId>,
+    /// Reads the greatest call of any of these, if there are any.
+    pub within: &'a [RoutineId],
 }
 
-impl Meter {
+impl Meter<'_> {
     /// The options under which a run has the figure, and takes no pains over any other.
     pub(super) fn options(self, options: Options) -> Options {
-        let by_call = self.within.is_some();
+        let by_call = !self.within.is_empty();
         Options { detailed: false, by_space: self.is_space && !by_call, by_call, ..options }
     }
 
     pub(super) fn read(self, outcome: &Outcome) -> u128 {
-        match (self.within.map(|routine| outcome.calls.get(routine.index())), self.is_space) {
-            (None, false) => outcome.cost,
-            (None, true) => outcome.space.unwrap_or(0).into(),
-            (Some(calls), false) => calls.map_or(0, |calls| calls.cost),
-            (Some(calls), true) => calls.map_or(0, |calls| calls.space.into()),
+        if self.within.is_empty() {
+            return if self.is_space { outcome.space.unwrap_or(0).into() } else { outcome.cost };
         }
+        let figure = |calls: &Calls| if self.is_space { calls.space.into() } else { calls.cost };
+        self.within.iter().filter_map(|routine| outcome.calls.get(routine.index())).map(figure).max().unwrap_or(0)
     }
 }

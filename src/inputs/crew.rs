@@ -24,7 +24,7 @@ pub(crate) struct Crew<'a> {
     pub options: Options<'a>,
     threads: u64,
     /// What is read from each run, if its `ensures` are not checked.
-    meter: Option<Meter>,
+    meter: Option<Meter<'a>>,
 }
 
 /// What a job works with.
@@ -54,7 +54,7 @@ impl<'a> Crew<'a> {
         Crew { space, options, threads: startable((wanted as u64).min(most), options.limits), meter: None }
     }
 
-    pub fn measuring(self, meter: Meter) -> Crew<'a> {
+    pub fn measuring(self, meter: Meter<'a>) -> Crew<'a> {
         Crew { meter: Some(meter), ..self }
     }
 

@@ -21,7 +21,7 @@ pub(crate) struct Plan<'a> {
     pub axes: &'a [Axis],
     /// That of the open arrays that no axis is for.
     pub length: Option<u64>,
-    pub meter: Meter,
+    pub meter: Meter<'a>,
     pub samples: Option<u64>,
     pub seed: u64,
 }

@@ -46,6 +46,9 @@ fn sentence(fit: &Fit) -> String {
         (Quality::Exact, _) if fit.from > 0 => format!("{formula}, exact from {} up: {growth}", fit.from),
         (Quality::Exact, _) => format!("{formula}, exact: {growth}"),
         (Quality::Approximate, _) => format!("about {formula}, which {meets}: {growth}"),
+        (Quality::Inconclusive, []) => {
+            format!("inconclusive: {formula} {meets}, but no kind of growth predicts the last points from the others")
+        }
         (Quality::Inconclusive, [only]) => {
             format!("inconclusive: {formula} {meets}, but the range is too short to call it {only}")
         }

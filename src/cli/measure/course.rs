@@ -8,7 +8,7 @@ use crate::check::Check;
 use crate::cli::{Failure, Status, Terminal};
 use crate::contract::{Finding, Meter};
 use crate::inputs::Domain;
-use crate::isa::RoutineId;
+use crate::isa::{Routine, RoutineId};
 use crate::measure::{Knob, Plan, Row, Series, Survey, weights};
 use crate::program::{Compiled, Error, Program};
 use crate::source::nearest;
@@ -120,11 +120,11 @@ impl<'a> Course<'a> {
         };
         compiled.warnings().iter().for_each(|warning| self.terminal.warn(warning));
         let subject = format!("`{}` at {}", self.name, self.place(code.bits));
-        let within = flags.within.as_ref().map(|name| called(compiled, name)).transpose()?;
+        let within = flags.within.as_ref().map(|name| called(compiled, name)).transpose()?.unwrap_or_default();
         let plan = Plan {
             axes: &self.sweep.axes,
             length,
-            meter: Meter { is_space: flags.of == Quantity::Space, within },
+            meter: Meter { is_space: flags.of == Quantity::Space, within: &within },
             samples: flags.samples,
             seed: flags.seed,
         };
@@ -219,18 +219,20 @@ fn no_parameter(compiled: &Compiled) -> Failure {
     ))
 }
 
-/// The routine of `--within`, which the entry must be able to call.
-fn called(compiled: &Compiled, name: &str) -> Result<RoutineId, Failure> {
+/// The routines of `--within` that the entry can call. A name has several if it is overloaded, or was
+/// compiled once for each kind of argument.
+fn called(compiled: &Compiled, name: &str) -> Result<Vec<RoutineId>, Failure> {
     let code = &compiled.code;
-    let reached = code.reached(compiled.entry).collect::<Vec<_>>();
-    if let Some(&routine) = reached.iter().find(|&&routine| code.names.key(&code[routine].name) == code.names.key(name))
-    {
-        return Ok(routine);
+    let is_named = |&routine: &RoutineId| {
+        let Routine { name: in_code, span, .. } = &code[routine];
+        [in_code, code.source.slice(*span)].iter().any(|it| code.names.key(it) == code.names.key(name))
+    };
+    let found: Vec<RoutineId> = code.reached(compiled.entry).filter(is_named).collect();
+    if !found.is_empty() {
+        return Ok(found);
     }
-    let near = nearest(name, reached.iter().map(|&routine| code[routine].name.as_str()));
+    let near = nearest(name, code.reached(compiled.entry).map(|routine| code[routine].name.as_str()));
     let near = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
-    Err(Failure::usage(format!(
-        "`--within {name}`: `{}` calls no routine of that name{near}",
-        code[compiled.entry].name
-    )))
+    let entry = &code[compiled.entry].name;
+    Err(Failure::usage(format!("`--within {name}`: `{entry}` calls no routine of that name{near}")))
 }

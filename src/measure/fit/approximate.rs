@@ -32,7 +32,7 @@ pub(super) fn fit(samples: &[Sample]) -> Option<Found> {
     match samples.len() {
         ..=3 => nearest(samples, &[]),
         // A pair would leave one point to be judged by, so it is the last resort.
-        4 => nearest(samples, &[]).or_else(|| nearest(samples, &PAIRS)),
+        4 => nearest(samples, &[]).filter(|found| !found.growths.is_empty()).or_else(|| nearest(samples, &PAIRS)),
         _ => nearest(samples, &PAIRS),
     }
 }
@@ -50,8 +50,10 @@ fn nearest(samples: &[Sample], pairs: &[[Form; 2]]) -> Option<Found> {
     let least = candidates.first()?.scatter;
     candidates.retain(|candidate| candidate.scatter <= DECISIVE * least);
 
-    let best = candidates.iter().find(|candidate| candidate.predicts && candidate.regression.is_close(samples))?;
-    let growths = distinct([best].into_iter().chain(&candidates).map(|candidate| candidate.growth));
+    let close = || candidates.iter().filter(|candidate| candidate.regression.is_close(samples));
+    let best = close().find(|candidate| candidate.predicts).or_else(|| close().next())?;
+    let named = [best].into_iter().chain(&candidates).filter(|_| best.predicts);
+    let growths = distinct(named.map(|candidate| candidate.growth));
     let quality = if growths.len() == 1 && samples.len() > 3 { Quality::Approximate } else { Quality::Inconclusive };
     // The weights have chosen the kind. A pair still needs them, to keep its slower term in bounds.
     let terms = best.regression.formula().terms;
@@ -89,11 +91,21 @@ fn handicap(formula: &Formula) -> f64 {
     1.5_f64.powi(formula.terms.len() as i32 - 1) * if has_two_logarithms { 2.0 } else { 1.0 }
 }
 
-/// The factor by which the upper half of the costs grows at each step, if they grow by much.
+/// The base of the best exponential, if the upper half of the costs grows by much.
 fn base(samples: &[Sample]) -> Option<f64> {
     const LEAST_GROWTH: f64 = 4.0;
     let (middle, last) = (samples[(samples.len() - 1) / 2], samples[samples.len() - 1]);
-    let growth = last.cost() / middle.cost();
-    let base = rounded(growth.powf(1.0 / (last.at[0] - middle.at[0]) as f64));
-    (growth >= LEAST_GROWTH && base.is_finite() && base > 1.0).then_some(base)
+    let growth = Some(last.cost() / middle.cost()).filter(|growth| growth.is_finite() && *growth >= LEAST_GROWTH)?;
+    let scatter = |rate: f64| {
+        let regression = Regression::new(&[Form::powers(rate.exp()).into()], samples);
+        regression.map_or(f64::INFINITY, |regression| regression.scatter(samples))
+    };
+    // The constant term distorts that half's rate, so the best is sought around it, by thirds.
+    let rate = growth.ln() / (last.at[0] - middle.at[0]) as f64;
+    let (mut low, mut high) = (0.8 * rate, 1.25 * rate);
+    for _ in 0..24 {
+        let third = (high - low) / 3.0;
+        if scatter(low + third) < scatter(high - third) { high -= third } else { low += third }
+    }
+    Some(rounded(low.exp())).filter(|&base| base > 1.0)
 }

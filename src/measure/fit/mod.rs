@@ -27,7 +27,7 @@ pub(crate) enum Quality {
 #[derive(Clone, Debug)]
 pub(crate) struct Fit {
     pub quality: Quality,
-    /// The best kind of growth first, then those that cannot be told from it.
+    /// The best kind of growth first, then those that cannot be told from it. None, if the formula predicts badly.
     pub growths: Vec<Growth>,
     pub formula: Option<String>,
     /// The furthest that a point lies from the formula.

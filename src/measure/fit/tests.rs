@@ -97,16 +97,23 @@ fn other_curves_are_fitted() {
         assert_eq!((quality, growths), (Quality::Approximate, vec![growth]));
     }
     assert_eq!(fitted(1..500, |v| 3 * v + v % 7).1, ["linear"]);
-    let (_, growths, formula) = fitted(1..30, |v| (0..v).fold((1, 1), |(a, b), _| (b, a + b)).0);
+    let fibonacci = |v| (0..v).fold((1, 1), |(a, b), _| (b, a + b)).0;
+    assert_eq!(fitted(1..11, |v| 10 * fibonacci(v) - 7).1, ["exponential"]);
+    let (_, growths, formula) = fitted(1..30, fibonacci);
     assert!(growths == ["exponential"] && formula.ends_with(" * 1.618^v"), "{formula}");
 }
 
 #[test]
 fn a_growth_that_has_no_name_gets_none() {
-    let nothing = (Quality::Inconclusive, vec![], String::new());
-    assert_eq!(fitted(1..60, |v| v.pow(4)), nothing);
-    assert_eq!(fitted(powers(2..=12), |v| (100 * v * v * v).isqrt()), nothing);
-    assert_eq!(fitted(1..60, |v| blurred(v, 1.0)), nothing);
+    for (quality, growths, _) in [
+        fitted(1..60, |v| v.pow(4)),
+        fitted(powers(1..=8), |v| v.pow(4)),
+        fitted(powers(2..=12), |v| (100 * v * v * v).isqrt()),
+        fitted(1..60, |v| blurred(v, 1.0)),
+        fitted(1..9, |v| (1..=v).product()),
+    ] {
+        assert_eq!((quality, growths), (Quality::Inconclusive, vec![]));
+    }
 }
 
 fn on_grid(cost: impl Fn(u128, u128) -> u128) -> Told {
