@@ -29,7 +29,7 @@ pub(super) struct Built<'a> {
     text: &'a dyn Text,
     pub outline: &'a Outline,
     pub routine: SourceResult<RoutineId>,
-    clauses: Vec<Result<Parsed, Diagnostic>>,
+    pub clauses: Vec<Result<Parsed, Diagnostic>>,
 }
 
 impl Program {

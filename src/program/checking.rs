@@ -6,10 +6,10 @@ use std::time::Instant;
 use super::build::{Build, Built};
 use super::{Compiled, DEFAULT_BITS, Error, Program, Root};
 use crate::check::{self, Check, Plan, Verdict};
-use crate::contract::Contract;
+use crate::contract::{Contract, Parsed};
 use crate::isa::ClaimKind;
 use crate::prove::Scope;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, SourceError};
 
 /// Judges one contract. The time limit counts from the instant, for all contracts at one length.
 pub(crate) type Judging<'a> = &'a mut dyn FnMut(&Compiled, &Arc<Contract>, Instant) -> Check;
@@ -63,6 +63,7 @@ impl Program {
             built.sort_by_key(|built| built.routine.as_ref().ok().copied());
             warnings.append(&mut build.warnings);
             for built in built {
+                warnings.extend(self.self_references(&built));
                 let check = match applicable(&build, built, n)? {
                     Ok(compiled) if compiled.contract.promises_nothing() && !self.text(roots[0]).needs_no_clause() => {
                         continue;
@@ -81,6 +82,22 @@ impl Program {
             warnings.clear();
         }
         if checks.is_empty() { Err(Error::NothingToCheck) } else { Ok(checks) }
+    }
+
+    /// A clause that calls the routine itself, where `--with` has one of that name, would hold whatever it did.
+    fn self_references(&self, built: &Built) -> Vec<Diagnostic> {
+        let own = &built.outline.name.text;
+        if self.libraries().find(own, false).is_none() {
+            return Vec::new();
+        }
+        let warning = |parsed: &Parsed| {
+            let mut names = Vec::new();
+            parsed.expr.collect_names(&mut names);
+            let name = names.into_iter().find(|name| name.text == *own)?;
+            let error = SourceError::new(name.span, format!("this is the listing's own `{own}`, not that of `--with`"));
+            Some(error.help("to compare the two, rename one").within(&parsed.written.source).into_warning())
+        };
+        built.clauses.iter().flatten().filter_map(warning).collect()
     }
 
     /// The routines that have something to check, or else the entry.

@@ -76,4 +76,6 @@ fn c_and_pascal_call_each_other() {
     ]);
     assert_eq!(folder.wordram("run low.c 12 -q --with popcount/wegner").output(), "6\n");
     assert_eq!(folder.wordram("run main.pas 12 -q --with bit.c").output(), "5\n");
+    let itself = folder.wordram("check bit.c --with bit.c --input-bits 4 --ensures 'result == low_bit(x)'");
+    itself.fails(0, &["warning", "the listing's own `low_bit`"]);
 }
