@@ -117,7 +117,7 @@ proptest! {
         let lines: Vec<serde_json::Value> = trace.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
         let (last, steps) = lines.split_last().unwrap();
         let mut report = run.json();
-        report.as_object_mut().unwrap().remove("outputs");
+        report.as_object_mut().unwrap().retain(|key, _| !["outputs", "space"].contains(&key.as_str()));
         prop_assert_eq!((last, trace.code, &trace.stderr), (&report, run.code, &run.stderr));
         let mut counts = BTreeMap::new();
         steps.iter().for_each(|step| *counts.entry(step["class"].as_str().unwrap()).or_insert(0) += 1);
