@@ -30,6 +30,7 @@ float weigh(node *n) { return n->weight * scale; }
 fn a_header_runs_whatever_else_it_holds() {
     assert_eq!(result(HEADER, "1 --entry mix"), "19");
     assert_eq!(result(HEADER, "1 --entry mix --set ROUNDS=3 --set bias=1"), "28");
+    assert_eq!(result(&format!("#define mix lib_mix\n{HEADER}"), "1 --entry mix"), "19");
     on(HEADER, "run 1 --entry mix --set ROUND=3").fails(2, &["ROUND"]);
     let listed = on(HEADER, "list --json").json();
     let mix = json!({"name": "mix", "line": 14, "language": "c", "parameters": ["x"], "runs": true, "reason": null});

@@ -20,6 +20,8 @@ fn what_is_left_out_is_named_and_spoils_nothing_else() {
         ("return x >>> 1;", "`>>>`"),
         ("u32 y = x; return y;", "unknown type or macro `u32`"),
         ("return (T)~0;", "unknown type or macro `T`"),
+        ("while (x) ... use x ...", "not there"),
+        ("int h(int a = 1);", "default arguments"),
         ("return X;", "unknown name `X`"),
         ("goto nowhere;", "label"),
         ("return g(1, 2);", "argument"),

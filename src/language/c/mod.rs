@@ -68,6 +68,7 @@ impl Text for Unit {
         all.clone()
             .rfind(|outline| called(outline) == name)
             .or_else(|| all.rev().find(|outline| base_name(called(outline)) == name))
+            .or_else(|| self.renamed.get(name).copied())
     }
 
     fn bits(&self, roots: &[usize], mentioned: &[Name]) -> Option<u64> {

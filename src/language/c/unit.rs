@@ -23,6 +23,8 @@ pub(super) struct Unit {
     pub outlines: Vec<Outline>,
     /// For each outline. They rise.
     pub routines: Vec<Routine>,
+    /// The outlines of functions that a macro has renamed, by the name in the text.
+    pub renamed: HashMap<String, usize>,
     /// The items that declare each name, in order.
     declaring: HashMap<Arc<str>, Vec<usize>>,
     /// The items that reach a type of 128 bits.
@@ -77,8 +79,8 @@ impl Unit {
                 .iter()
                 .for_each(|name| declaring.entry(base_name(&name.text).into()).or_default().push(position));
         }
-        let (outlines, routines, long_items) = Default::default();
-        let mut unit = Unit { tokens, items, blocks, preprocessor, outlines, routines, declaring, long_items };
+        let (outlines, routines, renamed, long_items) = Default::default();
+        let mut unit = Unit { tokens, items, blocks, preprocessor, outlines, routines, renamed, declaring, long_items };
         unit.find_outlines(&reading.source, matches!(listings, Listings::File(_)))?;
         unit.find_long_items();
         Ok(unit)
@@ -176,6 +178,9 @@ impl Unit {
                 (ItemKind::Function, [name]) => {
                     let claims =
                         announced.get(&*name.text).into_iter().flatten().chain(&item.claims).copied().collect();
+                    if source.slice(name.span) != &*name.text {
+                        self.renamed.insert(source.slice(name.span).into(), self.outlines.len());
+                    }
                     let name = Name { text: format!("{}{}", item.namespace, name.text), span: name.span };
                     self.outlines.push(Outline {
                         name,

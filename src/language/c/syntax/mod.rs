@@ -123,6 +123,10 @@ fn unexpected(tokens: &[Token], at: usize, expected: &[String]) -> SourceError {
             left_out("classes, and templates over anything but one integer type,", word.span)
         }
         (_, Some(word)) if word.is_any(&["throw", "try"]) => left_out("exceptions", word.span),
+        ("...", _) if wants("if") => {
+            SourceError::new(token.span, "`...` stands for code that is not there").help("write it out")
+        }
+        ("=", _) if wants(")") && wants("[") && !wants("+") => left_out("default arguments", token.span),
         ("...", _) => left_out("functions with any number of arguments, and ranges of cases,", token.span),
         (">", _) if before_is(&[">>"]) => error.help("C has no `>>>`; shift an unsigned type with `>>`"),
 
@@ -131,6 +135,7 @@ fn unexpected(tokens: &[Token], at: usize, expected: &[String]) -> SourceError {
         (":", _) if wants("=") && wants(";") && !wants("+") => left_out("loops over a range", token.span),
         ("(", _) if before_is(&[")", "]"]) => left_out("pointers to functions", token.span),
         (_, Some(word)) if token.kind == Kind::Word || token.is("*") => unknown_type(word),
+        _ if token.kind == Kind::Word && wants("TYPE") && !wants("NAME") => unknown_type(token),
         _ if token.starts_line && wants(";") => error.help("the line before may lack a `;`"),
         _ => error,
     }
