@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 fn main() -> Result<(), Box<dyn Error>> {
-    lalrpop::Configuration::new().set_in_dir("grammar").emit_rerun_directives(true).process()?;
+    lalrpop::Configuration::new().set_in_dir("grammar").process()?;
 
+    println!("cargo::rerun-if-changed=grammar");
     println!("cargo::rerun-if-changed=programs");
     let root = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("programs");
     let mut table = String::new();

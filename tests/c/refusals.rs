@@ -36,6 +36,11 @@ fn what_is_left_out_is_named_and_spoils_nothing_else() {
 }
 
 #[test]
+fn an_old_style_definition_is_named() {
+    on("int f(a, b) int a; unsigned b; { return a + b; }", "run 1 2").fails(2, &["parameters without a type"]);
+}
+
+#[test]
 fn a_refusal_names_the_macro_that_it_came_from() {
     let text = "#define REAL double\n#define HALF(x) ((REAL)(x) / 2)\n\nint f(int x) { return HALF(x); }";
     on(text, "run 1").fails(2, &["floating-point", "<stdin>:4:", "macro", "<stdin>:1: #define REAL double"]);

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::preprocess::token::{Kind, Token, closing};
-use super::syntax::terminal::{STORAGE_WORDS, is_specifier};
+use super::syntax::terminal::{STORAGE_WORDS, TYPE_WORDS, is_name, is_specifier};
 use crate::isa::Claim;
 use crate::source::Span;
 
@@ -92,7 +92,7 @@ pub(super) fn split(
                 let (annotations, own): (Vec<&Token>, Vec<&Token>) =
                     rest[prefix..][..length].iter().partition(|token| token.is("@") && token.kind != Kind::Stray);
                 let start = all.len();
-                all.extend(without_brackets_round_name(own).cloned());
+                all.extend(with_result_first(without_brackets_round_name(own)).into_iter().cloned());
                 remarks.extend(annotations.iter().map(|token| token.span));
                 let (kind, names) = classified(&all[start..], is_function, types);
                 types.extend(names.iter().filter(|name| name.is_type).map(|name| Arc::clone(&name.text)));
@@ -119,7 +119,7 @@ pub(super) fn split(
 }
 
 /// `int (max)(int a, int b)` keeps a macro from the name, and means no more.
-fn without_brackets_round_name(mut tokens: Vec<&Token>) -> impl Iterator<Item = &Token> {
+fn without_brackets_round_name(mut tokens: Vec<&Token>) -> Vec<&Token> {
     let open = tokens.iter().take_while(|token| token.kind == Kind::Word || token.is("*")).count();
     if let [_, name, close, next, ..] = tokens[open..]
         && open > 0
@@ -131,7 +131,20 @@ fn without_brackets_round_name(mut tokens: Vec<&Token>) -> impl Iterator<Item = 
     {
         tokens.splice(open..open + 3, [name]);
     }
-    tokens.into_iter()
+    tokens
+}
+
+/// `auto f() -> int` is `int f()`.
+fn with_result_first(mut tokens: Vec<&Token>) -> Vec<&Token> {
+    let heading = tokens.iter().take_while(|token| !token.is_any(&["{", ";", "="])).count();
+    let find = |text: &str| tokens[..heading].iter().position(|token| token.is(text));
+    if let (Some(auto), Some(arrow)) = (find("auto"), find("->"))
+        && auto < arrow
+    {
+        let result: Vec<&Token> = tokens.drain(arrow..heading).skip(1).collect();
+        tokens.splice(auto..=auto, result);
+    }
+    tokens
 }
 
 /// The one type parameter of the template that starts here, and the tokens that its heading takes. Any other
@@ -141,24 +154,43 @@ fn template(tokens: &[Token]) -> (Option<Arc<str>>, usize) {
         [word, open, rest @ ..] if word.is("template") && open.is("<") => rest,
         _ => return (None, 0),
     };
-    let is_constraint = |word: &Token| word.is("class") || word.text.ends_with("integral");
-    match heading {
-        [name, close, _, ..] if name.kind == Kind::Word && close.is(">") => (Some(Arc::clone(&name.text)), 4),
-        [word, name, close, _, ..] if is_constraint(word) && close.is(">") => (Some(Arc::clone(&name.text)), 5),
-        _ => (None, 0),
-    }
+    let named = usize::from(heading.first().is_some_and(|word| word.is("class") || word.text.ends_with("integral")));
+    let mut depth = 1;
+    let closes = |token: &Token| {
+        depth += [("<", 1), (">", -1), (">>", -2)].iter().find(|(sign, _)| token.is(sign)).map_or(0, |(_, by)| *by);
+        depth <= 0 || token.is_any(&["{", ";"])
+    };
+    let Some(end) = heading.iter().position(closes).filter(|&end| end > named && end + 1 < heading.len()) else {
+        return (None, 0);
+    };
+    // A second parameter may be there only to restrict the first.
+    let is_alone = end == named + 1
+        || (heading[named + 1].is(",") && heading[..end].iter().any(|token| token.text.contains("enable_if")));
+    if is_alone && is_name(&heading[named]) { (Some(Arc::clone(&heading[named].text)), end + 3) } else { (None, 0) }
 }
 
 /// How many tokens the item that starts here has, and whether it is the definition of a function.
 fn extent(tokens: &[Token]) -> (usize, bool) {
     let is_statement = tokens[0].is_any(&STATEMENT_WORDS);
     let (mut at, mut has_value, mut has_parameters) = (0, false, false);
+    // As in `int f(a) int a; { ... }`.
+    let mut is_old_style = false;
     while let Some(token) = tokens.get(at) {
         let end = if token.is_any(&["(", "[", "{"]) { closing(tokens, at).unwrap_or(tokens.len() - 1) } else { at };
         match &*token.text {
+            ";" if is_old_style => {}
             ";" | "}" => return (at + 1, false),
             "=" => has_value = !tokens[0].is("template"),
-            "(" => has_parameters = true,
+            "(" => {
+                let are_types_after = tokens.get(end + 1).is_some_and(|next| next.is_any(&TYPE_WORDS));
+                is_old_style |= are_types_after
+                    && at > 1
+                    && is_name(&tokens[at - 1])
+                    && is_name(&tokens[at + 1])
+                    && !is_statement
+                    && !has_value;
+                has_parameters = true;
+            }
             "{" if is_statement => return (end + 1, false),
             "{" if has_parameters && !has_value => return (end + 1, true),
             _ => {}
@@ -172,10 +204,6 @@ fn extent(tokens: &[Token]) -> (usize, bool) {
 pub(super) fn outermost(tokens: &[Token]) -> impl Iterator<Item = usize> {
     let after = |&at: &usize| Some(closing(tokens, at).unwrap_or(tokens.len()) + 1);
     std::iter::successors(Some(0), after).take_while(|&at| at < tokens.len())
-}
-
-fn is_name(token: &Token) -> bool {
-    token.kind == Kind::Word && !is_specifier(token, &|_| false)
 }
 
 fn declared(token: &Token, is_type: bool, has_value: bool) -> Declared {

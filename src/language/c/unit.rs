@@ -12,6 +12,7 @@ use crate::language::{Listings, Outline};
 use crate::source::{Name, Reading, Source, SourceError, SourceResult, Span};
 
 const STANDARD: &str = include_str!("preprocess/standard.h");
+const CPLUSPLUS: &str = "#define __cplusplus 202002L\n#define and &&\n#define or ||\n#define not !\n#define xor ^\n";
 const CPLUSPLUS_ENDINGS: [&str; 6] = [".cpp", ".cc", ".cxx", ".hpp", ".hh", ".hxx"];
 const LONG_TYPES: [&str; 3] = ["__int128", "__int128_t", "__uint128_t"];
 
@@ -230,7 +231,7 @@ pub(super) fn base_name(name: &str) -> &str {
 /// A preprocessor that knows the standard headers and the settings.
 fn prepared(reading: &mut Reading, first: Span) -> SourceResult<Preprocessor> {
     let is_cplusplus = CPLUSPLUS_ENDINGS.iter().any(|ending| reading.source.file_of(first).ends_with(ending));
-    let dialect = if is_cplusplus { "#define __cplusplus 202002L\n" } else { "" };
+    let dialect = if is_cplusplus { CPLUSPLUS } else { "" };
     let (mut preprocessor, standard) =
         (Preprocessor::default(), reading.source.add("<standard headers>", &format!("{STANDARD}{dialect}")));
     preprocessor.read(reading, standard, None, 0)?;

@@ -55,6 +55,7 @@ again:
     }
 out:
     if (k) if (!value) k = 0; else k *= 2;
+    switch (k) case 20: default: if (k < 0) back: k++; else if (k % 2 == 0) goto back;
     SHOW("%d %d", k, __LINE__);
     return 0;
 }

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <cstdio>
 #include <limits>
+#include <type_traits>
 
 namespace bits {
 using word = std::uint64_t;
@@ -15,6 +16,12 @@ template <typename T> T lowest(T x) { return x & -x; }
 inline void order(int &a, int &b) noexcept {
     if (a > b) std::swap(a, b);
 }
+}
+
+template <typename T, typename = std::enable_if_t<std::is_unsigned_v<T>>>
+auto is_short(T x) -> bool {
+    if constexpr (sizeof(T) < 4) return true;
+    else return not x or x < 65536;
 }
 
 static int size(std::uint8_t) { return 1; }
@@ -30,5 +37,5 @@ int main() {
     std::printf("%d %d\n", static_cast<int>(bits::lowest<std::uint8_t>(b * 64)), int(x >> 60));
     std::printf("%d %d %d %u\n", std::popcount(x), std::countr_zero(x), int(std::bit_width(5u)), std::bit_ceil(5u));
     std::printf("%x %d %d\n", std::rotl(0x8000'0001u, -1), std::min(a, b), std::numeric_limits<short>::max());
-    std::printf("%d %d\n", size(std::uint8_t(a)), size(2L));
+    std::printf("%d %d %d\n", size(std::uint8_t(a)), size(2L), is_short(x));
 }

@@ -19,6 +19,7 @@
 #define __ORDER_LITTLE_ENDIAN__ 1234
 #define __ORDER_BIG_ENDIAN__ 4321
 #define __BYTE_ORDER__ __ORDER_LITTLE_ENDIAN__
+#define __int64 long long
 #define EXIT_SUCCESS 0
 #define EXIT_FAILURE 1
 

@@ -93,7 +93,7 @@ impl Spans<'_> {
 fn unexpected(tokens: &[Token], at: usize, expected: &[String]) -> SourceError {
     let (token, before) = (&tokens[at], tokens[..at].last());
     let before_is = |texts: &[&str]| before.is_some_and(|before| before.is_any(texts));
-    let word = before.filter(|before| before.kind == Kind::Word && !terminal::is_specifier(before, &|_| false));
+    let word = before.filter(|before| terminal::is_name(before));
     let is_container = |token: &&Token| {
         CONTAINERS.split(' ').any(|name| token.text.strip_prefix("std::").unwrap_or(&token.text) == name)
     };
@@ -104,16 +104,6 @@ fn unexpected(tokens: &[Token], at: usize, expected: &[String]) -> SourceError {
         (at.saturating_sub(6)..=at).filter(is_used_as_type).map(|position| &tokens[position]).find(is_container)
     {
         return left_out("containers", container.span).help("use an array, or a pointer and a length");
-    }
-    if let [.., open, name, close] = &tokens[..at]
-        && open.is("(")
-        && close.is(")")
-        && name.kind == Kind::Word
-        && !terminal::is_specifier(name, &|_| false)
-        && (token.is_any(&["~", "!"]) || matches!(token.kind, Kind::Word | Kind::Number))
-        && expected.iter().any(|it| it == "\"+\"")
-    {
-        return unknown_type(name);
     }
     let error = Problem::expected(summary(expected), format!("`{}`", token.text)).at(token.span);
     let wants = |terminal: &str| expected.iter().any(|expected| expected.trim_matches('"') == terminal);
@@ -126,7 +116,9 @@ fn unexpected(tokens: &[Token], at: usize, expected: &[String]) -> SourceError {
         ("...", _) if wants("if") => {
             SourceError::new(token.span, "`...` stands for code that is not there").help("write it out")
         }
-        ("=", _) if wants(")") && wants("[") && !wants("+") => left_out("default arguments", token.span),
+        ("=", Some(_)) if wants(")") && at > 1 && tokens[at - 2].kind == Kind::Word => {
+            left_out("default arguments", token.span)
+        }
         ("...", _) => left_out("functions with any number of arguments, and ranges of cases,", token.span),
         (">", _) if before_is(&[">>"]) => error.help("C has no `>>>`; shift an unsigned type with `>>`"),
 
@@ -135,6 +127,22 @@ fn unexpected(tokens: &[Token], at: usize, expected: &[String]) -> SourceError {
         (":", _) if wants("=") && wants(";") && !wants("+") => left_out("loops over a range", token.span),
         ("(", _) if before_is(&[")", "]"]) => left_out("pointers to functions", token.span),
         (_, Some(word)) if token.kind == Kind::Word || token.is("*") => unknown_type(word),
+        // What follows a name in brackets makes that a cast.
+        _ if let [.., open, name, close] = &tokens[..at]
+            && open.is("(")
+            && terminal::is_name(name)
+            && close.is(")")
+            && (token.is_any(&["~", "!"]) || token.kind == Kind::Number || terminal::is_name(token)) =>
+        {
+            unknown_type(name)
+        }
+        _ if wants("TYPE")
+            && !wants("NAME")
+            && tokens.get(at + 1).is_some_and(|next| next.is_any(&[",", ")"]))
+            && token.kind == Kind::Word =>
+        {
+            left_out("parameters without a type", token.span).help("write each type inside the brackets")
+        }
         _ if token.kind == Kind::Word && wants("TYPE") && !wants("NAME") => unknown_type(token),
         _ if token.starts_line && wants(";") => error.help("the line before may lack a `;`"),
         _ => error,

@@ -144,6 +144,11 @@ pub(in crate::language::c) fn is_specifier(token: &Token, is_type: &dyn Fn(&str)
         || (token.kind == Kind::Word && is_type(&token.text))
 }
 
+/// Whether it is a word, and no keyword.
+pub(in crate::language::c) fn is_name(token: &Token) -> bool {
+    token.kind == Kind::Word && !is_specifier(token, &|_| false) && !token.is_any(&FIXED)
+}
+
 /// The tokens without those that mean nothing here, and with each `a::b` as one word.
 pub(in crate::language::c) fn simplified(tokens: Vec<Token>) -> Vec<Token> {
     let (mut kept, mut at) = (Vec::<Token>::with_capacity(tokens.len()), 0);
@@ -159,6 +164,7 @@ pub(in crate::language::c) fn simplified(tokens: Vec<Token>) -> Vec<Token> {
                 at = closing(&tokens, at - 1).map_or(tokens.len(), |end| end + 1)
             }
             (Kind::Word, _) if token.is_any(&IDLE_WORDS) => {}
+            (Kind::Word, "constexpr") if kept.last().is_some_and(|last| last.is("if")) => {}
             (Kind::Sign, "::") if let Some(name) = next.filter(|next| next.kind == Kind::Word) => match kept.last_mut()
             {
                 Some(last) if last.kind == Kind::Word && !token.follows_space => {
