@@ -57,3 +57,15 @@ fn a_clause_that_could_be_misread_is_refused() {
     on(text, "check --ensures 'Result == x'").fails(2, &["Result"]);
     on(&format!("{text}\n//@ ensures result > 0"), "check").fails(2, &["no function"]);
 }
+
+#[test]
+fn a_function_is_one_however_its_pointers_are_passed() {
+    let text = "void clear(int *p, int k) { while (k--) *p++ = 0; }
+        void f(unsigned char x) { int a[4]; clear(a, 1); clear(a + 1, 3); }";
+    // Each pass is a test, a store and two updates, and the last test has its update too.
+    let clause = "--ensures 'calls(clear) == 2 && steps(clear) == 4 * 3 + 2'";
+    assert_eq!(
+        [verdicts(text, &format!("check {clause}")), verdicts(text, &format!("prove {clause}"))],
+        [["f exhausted"], ["f proved"]]
+    );
+}

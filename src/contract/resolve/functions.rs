@@ -72,6 +72,22 @@ impl Resolver<'_> {
         }
     }
 
+    /// A figure of a routine's calls, joined over all the routines that its one declaration was compiled to.
+    fn of_calls(
+        &self,
+        name: &Name,
+        routine: &Expr,
+        figure: fn(RoutineId) -> Quantity,
+        join: fn(Term, Term) -> Term,
+    ) -> SourceResult<Term> {
+        let (code, first) = (self.code, self.watched(routine)?);
+        let declaration = |routine: RoutineId| (code[routine].span, code[routine].name.split('.').next());
+        let mut others = code.routine_ids().filter(|&other| other != first && declaration(other) == declaration(first));
+        others.try_fold(self.after_run(name, figure(first))?, |term, other| {
+            Ok(join(term, self.after_run(name, figure(other))?))
+        })
+    }
+
     /// One of [`HIDDEN_BY_ROUTINES`], with the right number of arguments.
     fn tabled(&self, key: &str, name: &Name, arguments: &[Expr]) -> SourceResult<Typed> {
         let numbers = || arguments.iter().map(|argument| self.expect(argument, false)).collect::<SourceResult<_>>();
@@ -92,8 +108,13 @@ impl Resolver<'_> {
             "pow" => number(Term::Builtin(Builtin::Power, numbers()?)),
             "gcd" => number(Term::Builtin(Builtin::Gcd, numbers()?)),
             "isqrt" => number(Term::Builtin(Builtin::Root, numbers()?)),
-            "calls" => number(self.after_run(name, Quantity::Calls(self.watched(&arguments[0])?))?),
-            _ => number(self.after_run(name, Quantity::StepsOf(self.watched(&arguments[0])?))?),
+            "calls" => {
+                number(self.of_calls(name, &arguments[0], Quantity::Calls, |a, b| Term::binary(Binary::Add, a, b))?)
+            }
+            _ => {
+                let greater = |a, b| Term::Extreme { greatest: true, operands: Box::new([a, b]) };
+                number(self.of_calls(name, &arguments[0], Quantity::StepsOf, greater)?)
+            }
         })
     }
 
