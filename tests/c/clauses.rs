@@ -69,3 +69,12 @@ fn a_function_is_one_however_its_pointers_are_passed() {
         [["f exhausted"], ["f proved"]]
     );
 }
+
+#[test]
+fn every_line_of_a_row_of_clauses_is_read() {
+    let with =
+        |last: &str| format!("//@ requires x > 0\n//@ ensures result > 0\n{last}\nint f(char x) {{ return x; }}");
+    assert_eq!(verdicts(&with("//@ ensures result == x"), "check"), ["f exhausted"]);
+    assert_eq!(verdicts(&with("//@ ensures result == 7"), "check"), ["f failed"]);
+    assert_eq!(verdicts(&with("//@   && result < 100"), "check"), ["f failed"]);
+}

@@ -115,7 +115,7 @@ pub(in crate::language::c) fn scan(text: &str, region: Span) -> SourceResult<Vec
                     last.kind == Kind::Annotation && text[last.span.end as usize..start].trim().is_empty()
                 };
                 if let Some(last) = tokens.last_mut().filter(is_joined).filter(|_| text[span.range()] == *"//") {
-                    last.span.end = inside.end;
+                    (last.span.end, last.origin.end) = (inside.end, inside.end);
                     continue;
                 }
                 (kind, span) = (Kind::Annotation, inside);
