@@ -1,6 +1,6 @@
 //! Clauses in C's notation.
 
-use super::on;
+use super::{on, result};
 use crate::common::fed;
 
 fn verdicts(text: &str, line: &str) -> Vec<String> {
@@ -77,4 +77,23 @@ fn every_line_of_a_row_of_clauses_is_read() {
     assert_eq!(verdicts(&with("//@ ensures result == x"), "check"), ["f exhausted"]);
     assert_eq!(verdicts(&with("//@ ensures result == 7"), "check"), ["f failed"]);
     assert_eq!(verdicts(&with("//@   && result < 100"), "check"), ["f failed"]);
+}
+
+#[test]
+fn a_length_that_is_no_parameter_takes_no_argument() {
+    let text = "//@ ensures result == sum(i, 0, k - 1, a[i] * b[i])
+        long dot(const char a[k], const char b[k]) { long s = 0; for (int i = 0; i < k; i++) s += a[i] * b[i]; return s; }
+        int count(int a[k]) { return k; }
+        int rest(int a[]) { return count(a + 1); }
+        int shape(int m[r][c]) { return 10 * r + c; }";
+    assert_eq!(result(text, "'[1, 2]' '[3, 4]' --entry dot"), "11");
+    assert_eq!(result(text, "'[7, 8, 9]' --entry rest"), "2");
+    assert_eq!(["'[[1, 2, 3], [4, 5, 6]]'", "'[]'"].map(|rows| result(text, rows)), ["23", "0"]);
+    assert_eq!(on(text, "run '[5]' --entry count --json").json()["counts"], serde_json::json!({"move": 1}));
+    // Both arrays have one length, so there are 1 + 4 + 16 pairs.
+    let (flags, assembly) = ("--length 0..2 --input-bits 1 --json", on(text, "compile --entry dot"));
+    for ran in [on(text, &format!("check {flags}")), fed(&format!("check - {flags}"), assembly.output())] {
+        let check = &ran.json()["checks"][0];
+        assert_eq!([&check["verdict"], &check["inputs"]], ["exhausted", "21"]);
+    }
 }

@@ -23,9 +23,20 @@ pub(super) fn of_unit(unit: &Unit, source: &Source, span: Span) -> SourceResult<
     tree(tokens(unit, source, span)?, span)
 }
 
-/// The clause as it would be written without the file's macros and types.
-pub(super) fn restated(unit: &Unit, source: &Source, span: Span) -> SourceResult<String> {
-    Ok(spelt(&tokens(unit, source, span)?).replace("*/", "* /"))
+/// The clause as it would be written without the file's macros and types, and with `meaning` in place of a word.
+pub(super) fn restated<'a>(
+    unit: &Unit,
+    source: &Source,
+    span: Span,
+    meaning: impl Fn(&str) -> Option<&'a str>,
+) -> SourceResult<String> {
+    let mut tokens = tokens(unit, source, span)?;
+    for token in &mut tokens {
+        if let Some(text) = meaning(&token.text) {
+            token.text = text.into();
+        }
+    }
+    Ok(spelt(&tokens).replace("*/", "* /"))
 }
 
 fn tokens(unit: &Unit, source: &Source, span: Span) -> SourceResult<Vec<Token>> {

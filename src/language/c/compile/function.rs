@@ -195,6 +195,12 @@ impl Compiler<'_> {
             places.push((name, ty, place, is_replaced));
         }
         self.emit.code[id].parameters.extend(hidden.into_iter().map(Parameter::Register));
+        for free in &header.free_lengths {
+            if let Some((_, _, Place::Pointer(given), _)) = places.get(free.position) {
+                let pointer = self.pointer_in(given, free.name.span);
+                self.declare_length(free, pointer)?;
+            }
+        }
         for (name, ty, place, is_replaced) in places {
             let place = match place {
                 // The parameter is the caller's own name for its array, so the function works on a copy.

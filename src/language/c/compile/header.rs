@@ -2,13 +2,13 @@
 
 use std::collections::HashSet;
 
+use super::extent::{Extent, FreeLength};
 use super::function::{Frame, Instance, Passing};
 use super::scope::Symbol;
-use super::types::{Base, Form, Length, Type};
+use super::types::{Base, Form, Type};
 use super::{Compiler, Definition};
-use crate::isa::{self, RoutineId};
-use crate::language::c::clause::restated;
-use crate::language::c::syntax::ast::{Derivation, TypeName};
+use crate::isa::RoutineId;
+use crate::language::c::syntax::ast::Derivation;
 use crate::language::c::syntax::left_out;
 use crate::language::c::unit::Routine;
 use crate::source::{Name, SourceError, SourceResult, descend};
@@ -19,13 +19,8 @@ pub(super) struct Header {
     pub parameters: Vec<(Name, Type)>,
     /// For each parameter, what it declares of the length of each dimension.
     pub extents: Vec<Vec<Extent>>,
+    pub free_lengths: Vec<FreeLength>,
     pub result: Type,
-}
-
-pub(super) enum Extent {
-    Plain(isa::Length),
-    /// An expression of other parameters, as a clause would have it.
-    Formula(String),
 }
 
 impl Compiler<'_> {
@@ -57,13 +52,15 @@ impl Compiler<'_> {
         if result.base == Base::Auto || result.form == Form::Reference {
             return Err(left_out("results that are `auto` or references", name.span).help("write the type"));
         }
+        let free_lengths = self.free_lengths(written);
+        let declared = written.iter().filter_map(|it| it.declarator.name.as_ref());
         let names: Vec<&str> =
-            written.iter().filter_map(|it| it.declarator.name.as_ref()).map(|name| name.text.as_str()).collect();
+            declared.chain(free_lengths.iter().map(|free| &free.name)).map(|name| name.text.as_str()).collect();
         let (mut parameters, mut extents) = (Vec::new(), Vec::new());
         // `main` is run with no arguments, so its own are missed only if it uses them.
         for written in written.iter().filter(|_| name.text != "main") {
             let declared = self.written_type(written, &names)?;
-            let (lengths, mut ty) = (self.extents(written, &declared), declared.decayed());
+            let (lengths, mut ty) = (self.extents(written, &declared, &free_lengths), declared.decayed());
             let unnamed = || Name { text: format!("unnamed{}", parameters.len() + 1), span: written.span };
             if ty.form == Form::Reference && ty.is_const {
                 ty.form = Form::Value;
@@ -74,54 +71,20 @@ impl Compiler<'_> {
                 extents.push(lengths);
             }
         }
-        Ok(Header { name, parameters, extents, result })
+        Ok(Header { name, parameters, extents, free_lengths, result })
     }
 
-    /// The lengths in a parameter's declaration. C itself forgets the first.
-    fn extents(&self, written: &TypeName, ty: &Type) -> Vec<Extent> {
-        let mut brackets = written.declarator.derivations.iter().filter_map(|derivation| match derivation {
-            Derivation::Array(length) => Some(length.as_ref()),
-            _ => None,
-        });
-        let extent = |length: &Length| match (length, brackets.next().flatten()) {
-            (Length::Fixed(len), _) => Extent::Plain(isa::Length::Exactly(*len)),
-            (_, Some(expr)) if let Some(name) = expr.as_name() => Extent::Plain(isa::Length::Named(name.text.clone())),
-            (_, Some(expr)) if let Ok(formula) = restated(self.unit, self.request.source, expr.span) => {
-                Extent::Formula(formula)
-            }
-            _ => Extent::Plain(isa::Length::Open),
-        };
-        let pointed = (ty.form == Form::Pointer).then_some(Extent::Plain(isa::Length::Open));
-        pointed.into_iter().chain(ty.lengths.iter().map(extent)).collect()
+    /// In an entry, a template's type is the word.
+    pub(super) fn entry_template(&self, item: usize) -> Option<Ty> {
+        self.unit.items[item].template.as_ref().map(|_| Ty::UNSIGNED)
     }
 
-    /// Requires of the last parameter that was added the lengths that it is declared with.
-    pub(super) fn require_extents(&mut self, id: RoutineId, extents: &[Extent]) {
-        let routine = &mut self.emit.code[id];
-        let Some(formal) = routine.signature.last_mut() else { return };
-        for (depth, extent) in extents.iter().enumerate() {
-            formal.lengths.push(match extent {
-                Extent::Plain(length) => length.clone(),
-                Extent::Formula(formula) => {
-                    let clause = format!("length({}{}) == ({formula})", formal.name, "[0]".repeat(depth));
-                    // An array without rows has none to measure.
-                    let guards: String = (0..depth)
-                        .map(|above| format!("!length({}{}) || ", formal.name, "[0]".repeat(above)))
-                        .collect();
-                    routine.restated.push(format!("/*@ requires {guards}{clause} */"));
-                    routine.implied.push(guards + &clause);
-                    isa::Length::Open
-                }
-            });
-        }
-    }
-
-    /// The instance that is run from outside. A template's type is then the word.
+    /// The instance that is run from outside.
     pub(super) fn entry_instance(&mut self, routine: Routine) -> SourceResult<RoutineId> {
         let Routine::Function(item) = routine else {
             return self.instance(Instance { routine, passing: Vec::new(), template: None, owes_result: true });
         };
-        let template = self.unit.items[item].template.as_ref().map(|_| Ty::UNSIGNED);
+        let template = self.entry_template(item);
         let header = self.header(item, template)?;
         if header.result.form == Form::Pointer {
             return Err(SourceError::new(header.name.span, "a pointer can only be returned to another function")

@@ -9,6 +9,7 @@ mod call;
 mod choice;
 mod declare;
 mod expression;
+mod extent;
 mod fragment;
 mod function;
 mod header;
@@ -170,9 +171,14 @@ impl Compiler<'_> {
     }
 
     /// The clauses of an outline as assembly text holds them.
-    fn restated(&self, outline: usize) -> Vec<String> {
+    fn restated(&mut self, outline: usize) -> Vec<String> {
+        let header = match self.unit.routines[outline] {
+            Routine::Function(item) => self.header(item, self.entry_template(item)).ok(),
+            Routine::Fragment(_) => None,
+        };
+        let free_lengths = header.map_or(Vec::new(), |header| header.free_lengths);
         let restated = |claim: &crate::isa::Claim| {
-            let text = super::clause::restated(self.unit, self.request.source, claim.span).ok()?;
+            let text = self.restated_with(claim.span, &free_lengths).ok()?;
             Some(format!("/*@ {} {text} */", claim.kind.keyword()))
         };
         self.unit.outlines[outline].claims.iter().filter_map(restated).collect()
