@@ -4,7 +4,7 @@ use super::{on, result};
 use crate::common::{binary, finish};
 
 /// The body of `int f(int x)`, the only x from -8 to 7 for which it is undefined, and words of the message.
-const CASES: [(&str, i32, &str); 17] = [
+const CASES: [(&str, i32, &str); 19] = [
     ("return x + (INT_MAX - 6);", 7, "signed overflow: 7 + 2147483641 does not fit `int`"),
     ("return INT_MIN + 7 + x;", -8, "signed overflow"),
     ("return (x + 9) * (1 << 27);", 7, "signed overflow: 16 * 134217728"),
@@ -18,6 +18,8 @@ const CASES: [(&str, i32, &str); 17] = [
     ("int a[15] = {0}; return a[x + 8];", 7, "index 15"),
     ("int a[14] = {0}, *p = a + (x + 8); return p != a;", 7, "offset 15"),
     ("int y; if (x != 4) y = 1; return y;", 4, "`y` is read, but was never written"),
+    ("if (x == 3) goto late; int y = 1; late: return y;", 3, "`y` is read, but was never written"),
+    ("switch (x) { default:; int y = x + 1; case 2: return y; }", 2, "`y` is read, but was never written"),
     ("int y; maybe(x, &y); return y;", 5, "never written"),
     ("if (x != 1) return 0;", 1, "gave none"),
     ("return __builtin_clz(x);", 0, "`__builtin_clz` of 0"),

@@ -7,7 +7,7 @@ use super::scope::Symbol;
 use super::types::{Base, Form, Length, Specified, Type};
 use super::{Compiler, Operand, Unset};
 use crate::emit::{Front, Kind, Root};
-use crate::isa::Namespace;
+use crate::isa::{Namespace, Pc};
 use crate::language::c::syntax::ast::{Declaration, Declarator, Expr, ExprKind};
 use crate::language::c::syntax::left_out;
 use crate::source::{Name, SourceError, SourceResult, Span};
@@ -133,14 +133,24 @@ impl Compiler<'_> {
         let mut cell = Cell::variable(register, ty, is_const);
         match value {
             _ if is_lasting => self.emit.code.set_initial(register, constant.filter(|value| !value.is_zero())),
-            Some(value) => drop(self.store(&cell, value, span)?),
+            Some(value) => {
+                if self.frame.usage.has_labels {
+                    self.watch(name, &mut cell, 0);
+                }
+                self.store(&cell, value, span)?;
+            }
             None => self.leave_unset(name, &mut cell),
         }
         Ok(Symbol::Place(Place::Scalar(cell)))
     }
 
-    /// Gives a variable without a value its flag, or has it found out whether it needs one.
     pub(super) fn leave_unset(&mut self, name: &Name, cell: &mut Cell) {
+        self.watch(name, cell, self.emit.emitted());
+        self.set_flag(cell, false, name.span);
+    }
+
+    /// Gives a variable its flag, or has it found out whether it needs one.
+    fn watch(&mut self, name: &Name, cell: &mut Cell, unset_at: Pc) {
         let (identity, Root::Register(register), Some(routine)) =
             ((name.span, name.text.clone()), cell.root, self.emit.routine())
         else {
@@ -148,9 +158,8 @@ impl Compiler<'_> {
         };
         if self.learned.flagged.contains(&identity) {
             cell.flag = Some(self.hidden_variable(&format!("{}.set", name.text), Ty::Boolean));
-            self.set_flag(cell, false, name.span);
         } else {
-            self.unset.push(Unset { identity, routine, register, declared_at: self.emit.emitted() });
+            self.unset.push(Unset { identity, routine, register, unset_at });
         }
     }
 

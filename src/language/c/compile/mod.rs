@@ -65,13 +65,13 @@ struct Definition {
     always_returns: bool,
 }
 
-/// A variable that is declared without a value.
+/// A variable that is declared without a value, or that a jump may leave without it.
 struct Unset {
     identity: Identity,
     routine: RoutineId,
     register: Reg,
-    /// Where in its routine's body.
-    declared_at: Pc,
+    /// Where in its routine's body it is made to have none.
+    unset_at: Pc,
 }
 
 struct Compiler<'a> {
@@ -238,10 +238,10 @@ impl Compiler<'_> {
             self.learned.has_grown = true;
         }
         let drafted: HashSet<RoutineId> = self.drafts.iter().map(|draft| draft.routine).collect();
-        for Unset { identity, routine, register, declared_at } in &self.unset {
+        for Unset { identity, routine, register, unset_at } in &self.unset {
             let body = &code[*routine].body;
             // A jump can go past the declaration.
-            let starts = [body.start, body.start + declared_at];
+            let starts = [body.start, body.start + unset_at];
             if !body.is_empty() && !drafted.contains(routine) && flow.fate(*register, &starts).is_read_first {
                 self.learned.has_grown |= self.learned.flagged.insert(identity.clone());
             }

@@ -22,6 +22,8 @@ pub(super) struct Usage {
     pub sources: HashMap<String, Vec<String>>,
     /// The functions that each is passed to, and as which argument.
     pub passed: HashMap<String, Vec<(String, usize)>>,
+    /// Whether there is a label or a `case`, to which a jump can go past a declaration.
+    pub has_labels: bool,
 }
 
 impl Usage {
@@ -33,6 +35,7 @@ impl Usage {
                 StatementKind::Return(Some(value)) => {
                     usage.indexed.extend(value.as_name().map(|name| name.text.clone()))
                 }
+                StatementKind::Label(_) | StatementKind::Case(_) => usage.has_labels = true,
                 StatementKind::Declaration(declaration) => {
                     for (declarator, value) in &declaration.declarators {
                         declarator.name.iter().zip(value).for_each(|(name, value)| usage.note_value(&name.text, value));
