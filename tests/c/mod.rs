@@ -75,3 +75,19 @@ fn a_truth_value_is_given_as_a_number_too() {
     assert_eq!(["0", "1", "true"].map(|argument| result(text, argument)), ["1", "2", "2"]);
     on("int f(unsigned char b) { return b; }", "run 256").fails(2, &["256"]);
 }
+
+#[test]
+fn an_auto_result_has_the_type_of_the_first_return() {
+    let text = "constexpr auto low(unsigned char x) { return x; }
+        template <class T> auto twice(T x) { return x + x; }
+        auto factorial(long k) { if (k < 2) return 1L; return k * factorial(k - 1); }
+        auto clear(int &x) { x = 0; }
+        auto sizes(int x) { clear(x); return x + 100 * sizeof low(x) + 10 * sizeof twice(low(x)) + sizeof factorial(x); }
+        int folded() { constexpr int k = low(258); return k; }
+        auto mixed(int x) { if (x) return 1; return 2L; }
+        auto lacking(int x) { if (x) return 1; }";
+    assert_eq!(result(text, "20 --entry factorial"), "2432902008176640000");
+    assert_eq!([result(text, "7 --entry sizes"), result(text, "--entry folded")], ["148", "2"]);
+    on(text, "run 1 --entry mixed").fails(2, &["`int`", "`long`", "first `return`"]);
+    on(text, "run 0 --entry lacking").fails(3, &["gave none"]);
+}

@@ -141,8 +141,11 @@ impl Compiler<'_> {
         let is_run_now = self.frame.is_constant && !self.frame.is_unevaluated;
         let constants = is_run_now.then(|| constants(&actuals, span)).transpose()?;
         let Passed { arguments: mut passed, hidden, passing } = self.passed(&types, actuals, arguments)?;
+        let owes_result = is_used || matches!(header.result.base, Base::Void | Base::Auto);
+        let instance = Instance { routine: Routine::Function(item), passing, template, owes_result };
         let result = match (header.result.form, header.result.base) {
             (Form::Value, Base::Void) => None,
+            (Form::Value, Base::Auto) => self.deduced_result(instance.clone())?,
             _ => Some(header.result.scalar(header.name.span)?),
         };
         // Only the type is wanted, so the function is not reached.
@@ -151,12 +154,7 @@ impl Compiler<'_> {
                 |ty: Ty| Operand { kind: crate::emit::Kind::Computed(self.emit.temporary(ty)), scalar: ty, span };
             return Ok(result.map(unknown).map_or(Value::Void, Value::Number));
         }
-        let routine = self.instance(Instance {
-            routine: Routine::Function(item),
-            passing,
-            template,
-            owes_result: is_used || result.is_none(),
-        })?;
+        let routine = self.instance(instance)?;
         if let Some(constants) = constants {
             self.drain()?;
             return self.emit.call_now(routine, &constants, span).map(Value::Number);

@@ -9,7 +9,7 @@ use super::header::Header;
 use super::place::{Cell, Place, Value};
 use super::pointer::{Pointer, PointerVariable, pointed_shape};
 use super::scope::{Scope, Symbol};
-use super::types::{Base, Form, Type};
+use super::types::{Base, Form, Type, type_name};
 use super::usage::Usage;
 use crate::emit::{Front, Label};
 use crate::isa::{Action, Formal, Mode, Namespace, Parameter, Reg, RoutineId};
@@ -17,7 +17,7 @@ use crate::language::c::syntax::ast::{Expr, Statement, StatementKind};
 use crate::language::c::syntax::left_out;
 use crate::language::c::unit::{Routine, base_name};
 use crate::machine::UNDEFINED;
-use crate::source::{Name, SourceError, SourceResult, Span};
+use crate::source::{Name, Problem, SourceError, SourceResult, Span};
 use crate::word::Ty;
 
 const MOST_INSTANCES: usize = 64;
@@ -58,6 +58,8 @@ pub(super) struct Frame {
     /// Whether only a type is wanted, so that a call needs no body.
     pub is_unevaluated: bool,
     pub result: Option<Place>,
+    /// Whether the result is `auto`.
+    pub is_deduced: bool,
     /// The fault of ending without a result, if that is one.
     pub owed: Option<String>,
     /// Each label with its first use, and those that have been placed.
@@ -139,12 +141,12 @@ impl Compiler<'_> {
         self.parameters(&header, &instance.passing, id)?;
         self.result(&header, item, id)?;
         let owes_result = instance.owes_result && self.frame.result.is_some() && header.name.text != "main";
-        self.frame.owed =
-            owes_result.then(|| format!("{UNDEFINED}: the result of `{}` is used, but it gave none", header.name.text));
+        let unpaid = format!("{UNDEFINED}: the result of `{}` is used, but it gave none", header.name.text);
+        self.frame.owed = owes_result.then(|| unpaid.clone());
         let StatementKind::Block(statements) = &*body.kind else { unreachable!("a function's body is a block") };
         self.statements(statements)?;
-        if let (Some(message), false) = (self.frame.owed.clone(), definition.always_returns) {
-            self.emit.perform(Action::Fail(message.into()), Span { start: end.start.saturating_sub(1), ..end });
+        if (owes_result || (self.frame.is_deduced && self.frame.result.is_some())) && !definition.always_returns {
+            self.emit.perform(Action::Fail(unpaid.into()), Span { start: end.start.saturating_sub(1), ..end });
         }
         Ok(end)
     }
@@ -227,7 +229,7 @@ impl Compiler<'_> {
         let (Some(id), Base::Scalar(scalar)) = (self.emit.routine(), ty.base) else { return };
         let dimensions =
             if let Parameter::Array(array) = parameter { self.emit.code[array].shape.dimensions.len() } else { 0 };
-        let type_name = super::types::type_name(scalar) + &"[]".repeat(dimensions);
+        let type_name = type_name(scalar) + &"[]".repeat(dimensions);
         self.emit.code[id].signature.push(Formal::new(name.text.clone(), type_name, mode, parameter));
         self.emit.code[id].parameters.push(parameter);
     }
@@ -237,8 +239,9 @@ impl Compiler<'_> {
         let (ty, span) = (&header.result, header.name.span);
         let is_taken = self.unit.tokens_of(item).iter().any(|token| token.text.eq_ignore_ascii_case("result"));
         let name = if is_taken { "%result" } else { "result" };
+        self.frame.is_deduced = ty.base == Base::Auto;
         self.frame.result = match (ty.form, ty.base) {
-            (Form::Value, Base::Void) => None,
+            (Form::Value, Base::Void | Base::Auto) => None,
             (Form::Pointer, _) => {
                 let offset = Some(self.result_register(name, Ty::INTEGER, id));
                 let array = self.emit.code.add_array_parameter(Some(id), "%out".into(), pointed_shape(ty, span)?, span);
@@ -267,10 +270,21 @@ impl Compiler<'_> {
                 if let Value::Pointer(Pointer::Variable(_)) = value {
                     return Err(left_out("results that point to a variable", expr.span));
                 }
+                if let (true, Place::Scalar(cell), Value::Number(number)) = (self.frame.is_deduced, &result, &value)
+                    && number.ty() != cell.ty
+                {
+                    let [first, other] = [cell.ty, number.ty()].map(|ty| format!("`{}`", type_name(ty)));
+                    return Err(Problem::expected(first, other)
+                        .at(expr.span)
+                        .help("an `auto` result has the type of the first `return`; write the type"));
+                }
                 self.update(&result, None, (value, expr.span), false, span)?;
             }
-            // A fragment's first `return` gives its result a type.
-            (Some(expr), None) if let (true, Some(id)) = (self.frame.fragment.is_some(), self.emit.routine()) => {
+            // The first `return` gives a type to the result of a fragment, and to one that is `auto`.
+            (Some(expr), None)
+                if let (true, Some(id)) =
+                    (self.frame.fragment.is_some() || self.frame.is_deduced, self.emit.routine()) =>
+            {
                 let value = self.number(expr)?;
                 let cell = Cell::variable(self.result_register("%result", value.ty(), id), value.ty(), false);
                 self.emit.store(cell.root, &[], &value, span);

@@ -49,8 +49,8 @@ impl Compiler<'_> {
             .ok_or_else(|| SourceError::new(name.span, "a function needs its parameters in brackets"))?;
         let specified = self.specified(&function.specifiers, name.span)?;
         let result = self.derived(specified.ty, &function.declarator.derivations[1..], &[], name.span)?;
-        if result.base == Base::Auto || result.form == Form::Reference {
-            return Err(left_out("results that are `auto` or references", name.span).help("write the type"));
+        if result.form == Form::Reference {
+            return Err(left_out("results that are references", name.span).help("return the value, or a pointer"));
         }
         let free_lengths = self.free_lengths(written);
         let declared = written.iter().filter_map(|it| it.declarator.name.as_ref());

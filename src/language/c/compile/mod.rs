@@ -37,7 +37,7 @@ use super::unit::{Routine, Unit};
 use crate::emit::{self, Builder, Front};
 use crate::isa::{Changes, Flow, Mode, Named, Names, Namespace, Parameter, Pc, Reg, RoutineId};
 use crate::language::{Compilation, Request};
-use crate::source::{Name, SourceError, SourceResult, Span};
+use crate::source::{Name, SourceError, SourceResult, Span, descend};
 use crate::word::Ty;
 use function::{Frame, Instance};
 use place::Place;
@@ -213,18 +213,34 @@ impl Compiler<'_> {
     /// Compiles every function that has been called and has no body yet.
     fn drain(&mut self) -> SourceResult<()> {
         while let Some((instance, id)) = self.pending.pop_front() {
-            let (outer, open) = (std::mem::take(&mut self.frame), self.emit.open_routines());
-            let warnings = self.warnings.len();
-            let outcome = self.body(&instance, id);
-            self.frame = outer;
-            match outcome {
-                Ok(()) => {}
-                Err(error) if error.is_limit() => return Err(error),
-                Err(error) => {
-                    self.emit.abandon_routines(open);
-                    self.warnings.truncate(warnings);
-                    self.emit.code[id].flaw = Some(self.unit.explained(error, self.request.source));
-                }
+            self.compile_pending(&instance, id)?;
+        }
+        Ok(())
+    }
+
+    /// The type of an `auto` result, for which the function is compiled ahead of its turn.
+    fn deduced_result(&mut self, instance: Instance) -> SourceResult<Option<Ty>> {
+        let id = self.instance(instance)?;
+        let position = self.pending.iter().rposition(|&(_, pending)| pending == id);
+        if let Some((instance, _)) = position.and_then(|position| self.pending.remove(position)) {
+            descend(|| self.compile_pending(&instance, id))?;
+        }
+        let code = &self.emit.code;
+        code[id].flaw.clone().map_or(Ok(code[id].result.map(|result| code[result].ty)), Err)
+    }
+
+    fn compile_pending(&mut self, instance: &Instance, id: RoutineId) -> SourceResult<()> {
+        let (outer, open) = (std::mem::take(&mut self.frame), self.emit.open_routines());
+        let warnings = self.warnings.len();
+        let outcome = self.body(instance, id);
+        self.frame = outer;
+        match outcome {
+            Ok(()) => {}
+            Err(error) if error.is_limit() => return Err(error),
+            Err(error) => {
+                self.emit.abandon_routines(open);
+                self.warnings.truncate(warnings);
+                self.emit.code[id].flaw = Some(self.unit.explained(error, self.request.source));
             }
         }
         Ok(())
