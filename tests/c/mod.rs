@@ -91,3 +91,12 @@ fn an_auto_result_has_the_type_of_the_first_return() {
     on(text, "run 1 --entry mixed").fails(2, &["`int`", "`long`", "first `return`"]);
     on(text, "run 0 --entry lacking").fails(3, &["gave none"]);
 }
+
+#[test]
+fn a_setting_leaves_a_local_variable_of_its_name_alone() {
+    let text = "const int k = 3;
+        int three(const int *unused) { int s = 0; for (int k = 0; k < 3; k++) s++; return s; }
+        int f(void) { const int a[1] = {0}, tens = 1; return 100 * k + 10 * tens + three(a); }";
+    assert_eq!(result(text, "--set k=2 --set tens=5"), "253");
+    on(text, "run --set s=1").fails(2, &["--set s", "no constant"]);
+}

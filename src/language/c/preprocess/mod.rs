@@ -3,6 +3,7 @@
 mod annotation;
 mod condition;
 mod expand;
+mod setting;
 pub(super) mod token;
 
 use std::collections::{HashMap, HashSet};
@@ -40,6 +41,7 @@ pub(super) struct Preprocessor {
     declared: HashMap<Arc<str>, Vec<Token>>,
     /// The names of `--set` that the text has used.
     pub used: HashSet<Arc<str>>,
+    surroundings: setting::Surroundings,
 }
 
 struct Conditional {
@@ -252,35 +254,5 @@ impl Preprocessor {
             }
         }
         Ok(())
-    }
-
-    /// Gives the value of `--set` to each constant that the tokens declare under such a name.
-    fn with_settings(&mut self, tokens: Vec<Token>) -> Vec<Token> {
-        if self.declared.is_empty() {
-            return tokens;
-        }
-        let (mut kept, mut at, mut is_in_enumeration) = (Vec::new(), 0, false);
-        while let Some(token) = tokens.get(at) {
-            let before = kept.last().filter(|before: &&Token| {
-                let is_type = before.kind == Kind::Word && !before.is_any(&["else", "do", "return", "case"]);
-                is_type || before.is(",") || (is_in_enumeration && before.is("{"))
-            });
-            let has_value = tokens.get(at + 1).is_some_and(|next| next.is("="));
-            let is_member = is_in_enumeration
-                && before.is_some()
-                && tokens.get(at + 1).is_some_and(|next| next.is_any(&[",", "}"]));
-            let value = self.declared.get(&token.text).filter(|_| (before.is_some() && has_value) || is_member);
-            is_in_enumeration = token.is("enum") || (is_in_enumeration && !token.is_any(&["}", ";"]));
-            kept.push(token.clone());
-            at += 1;
-            let Some(value) = value else { continue };
-            self.macros.remove(&token.text);
-            kept.push(Token::new(Kind::Sign, "=", token.span));
-            kept.extend_from_slice(value);
-            while tokens.get(at).is_some_and(|next| !next.is_any(&[",", ";", "}", ")"])) {
-                at = closing(&tokens, at).unwrap_or(at) + 1;
-            }
-        }
-        kept
     }
 }
