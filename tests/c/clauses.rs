@@ -97,3 +97,9 @@ fn a_length_that_is_no_parameter_takes_no_argument() {
         assert_eq!([&check["verdict"], &check["inputs"]], ["exhausted", "21"]);
     }
 }
+
+#[test]
+fn the_assembly_needs_no_clause_either() {
+    let assembly = on("int f(unsigned char k) { return 1 << k; }", "compile");
+    assert_eq!(fed("check - --json", assembly.output()).json()["checks"][0]["counterexample"]["args"][0], "32");
+}

@@ -9,7 +9,7 @@ use super::{Compilation, Likeness, Listings, Outline, Overflow, Request, Text};
 use crate::contract::Tree;
 use crate::isa::Code;
 use crate::source::{Name, Reading, Source, SourceError, SourceResult, Span};
-use syntax::Item;
+use syntax::{Item, Line};
 
 /// Assembly has no expressions of its own, and is lent the notations of its clauses.
 type Notation = fn(&Source, Span) -> SourceResult<Tree>;
@@ -24,6 +24,8 @@ struct Assembly {
     notations: [Notation; 2],
     /// The places of the clauses of the second kind.
     slashed: Vec<Span>,
+    /// Whether a routine is marked `.undefined`.
+    has_undefined_faults: bool,
 }
 
 pub(super) fn recognise(source: &Source, span: Span) -> Likeness {
@@ -58,7 +60,10 @@ pub(super) fn read(
     let fixed_bits = assemble::fixed_bits(&reading.source, &items)?;
     let claims = outlines.iter().flat_map(|outline| &outline.claims).map(|claim| claim.span);
     let slashed = claims.filter(|&claim| is_slashed(&reading.source, claim)).collect();
-    Ok(Box::new(Assembly { items, span, outlines, fixed_bits, notations, slashed }))
+    let has_undefined_faults = items.iter().any(|item| {
+        matches!(item, Item::Routine(routine) if routine.lines.iter().any(|line| matches!(line, Line::Undefined)))
+    });
+    Ok(Box::new(Assembly { items, span, outlines, fixed_bits, notations, slashed, has_undefined_faults }))
 }
 
 /// Whether a clause stands in `/*@ */`.
@@ -87,6 +92,10 @@ impl Text for Assembly {
 
     fn clause(&self, source: &Source, span: Span) -> SourceResult<Tree> {
         self.notations[usize::from(self.slashed.binary_search_by_key(&span.start, |it| it.start).is_ok())](source, span)
+    }
+
+    fn needs_no_clause(&self) -> bool {
+        self.has_undefined_faults
     }
 
     fn compile(&self, request: &Request) -> SourceResult<Compilation> {
