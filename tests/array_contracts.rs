@@ -229,3 +229,16 @@ proptest! {
         prop_assert!(proved["verdict"] == "failed" || checked["inputs"] == proved["inputs"], "{}", flags);
     }
 }
+
+#[test]
+fn a_constant_array_and_its_rows_are_arrays_in_a_clause() {
+    let text = "const int rising[3] = {-1, 2, 5}, rows[2][3] = {{-1, 2, 5}, {5, -1, 2}};
+        int last(const int a[3]) { return a[2]; }
+        int f(bool k) { return rows[k][2]; }";
+    let true_clause = "sorted(rising) && permutation(rising, rows[k]) && result == last(rows[k]) && rows == rows";
+    for (command, holds) in [("check", "exhausted"), ("prove", "proved")] {
+        assert_eq!(judged("t.c", text, command, &format!("--ensures '{true_clause}'"))["verdict"], holds);
+        let broken = judged("t.c", text, command, "--ensures 'rising == rows[k]'");
+        assert_eq!(broken["counterexample"]["args"], json!(["true"]));
+    }
+}

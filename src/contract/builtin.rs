@@ -19,6 +19,18 @@ impl<I: Integers> Evaluator<'_, I> {
     pub fn datum(&mut self, term: &Term) -> Eval<I::Datum> {
         match term {
             Term::Quantity(quantity) => self.integers.datum(*quantity),
+            Term::Element(array, indices) => {
+                let (elements, shape) = (self.constants(*array, indices)?, &self.code[*array].shape);
+                let passed = |element: &crate::word::Value| {
+                    self.integers.passed(self.integers.int(element.number()), shape.element)
+                };
+                let mut data: Vec<I::Datum> = elements.iter().map(passed).collect();
+                for dimension in shape.dimensions[indices.len()..].iter().rev() {
+                    let rows = data.chunks(dimension.fixed_len().unwrap_or(1) as usize);
+                    data = rows.map(|row| I::Datum::list(row.to_vec())).collect();
+                }
+                Ok(data.remove(0))
+            }
             Term::Item { name, low, operands } => {
                 let array = descend(|| self.datum(&operands[0]))?;
                 let offset = self.offset(&operands[1], name, *low, items(&array).len() as u64)?;

@@ -3,10 +3,10 @@
 use dashu_int::IBig;
 
 use super::term::{Function, Quantity, Term};
-use crate::isa::{Code, RoutineId};
+use crate::isa::{ArrayId, Code, RoutineId};
 use crate::machine::{Limit, Nested};
 use crate::source::descend;
-use crate::word::{Binary, Trap, Ty};
+use crate::word::{Binary, Trap, Ty, Value};
 
 /// Why a term has no value.
 #[derive(Clone, Debug)]
@@ -78,7 +78,7 @@ pub(super) struct Evaluator<'a, I: Integers> {
     pub bound: Vec<IBig>,
 }
 
-impl<I: Integers> Evaluator<'_, I> {
+impl<'a, I: Integers> Evaluator<'a, I> {
     pub fn arithmetic(&self) -> Arithmetic<'_, I> {
         Arithmetic { integers: self.integers, n: self.code.bits }
     }
@@ -117,12 +117,8 @@ impl<I: Integers> Evaluator<'_, I> {
                 Ok(if self.arithmetic().holds(&a, Binary::Lt, &b)? == *greatest { b } else { a })
             }
             Term::Element(array, indices) => {
-                let (array, mut position) = (&self.code[*array], 0);
-                for (index, dimension) in indices.iter().zip(&array.shape.dimensions) {
-                    let len = dimension.fixed_len().unwrap_or(0);
-                    position = position * len + self.offset(index, &array.name, dimension.low(), len)?;
-                }
-                Ok(self.integers.int(array.initial[position as usize].number()))
+                let element = &self.constants(*array, indices)?[0];
+                Ok(self.integers.int(element.number()))
             }
             Term::Call(..) | Term::Item { .. } => self.datum(term).map(|datum| I::number(&datum)),
             Term::Builtin(builtin, operands) => self.builtin(*builtin, operands),
@@ -133,6 +129,19 @@ impl<I: Integers> Evaluator<'_, I> {
                 Ok(self.integers.int(variable.clone()))
             }
         }
+    }
+
+    /// The elements of a constant array to which the indices lead.
+    pub fn constants(&mut self, array: ArrayId, indices: &[Term]) -> Eval<&'a [Value]> {
+        let array = &self.code[array];
+        let mut elements = &array.initial[..];
+        for (index, dimension) in indices.iter().zip(&array.shape.dimensions) {
+            let len = dimension.fixed_len().unwrap_or(0);
+            let offset = self.offset(index, &array.name, dimension.low(), len)? as usize;
+            let size = elements.len() / len as usize;
+            elements = &elements[offset * size..][..size];
+        }
+        Ok(elements)
     }
 
     /// The place of an index among the `len` of an array that start at `low`.

@@ -45,7 +45,7 @@ pub(crate) enum Term {
     },
     /// The second if the first is true, else the third.
     Choice(Box<[Term; 3]>),
-    /// An element of a constant array.
+    /// An element of a constant array; with fewer indices a row, or all of it.
     Element(ArrayId, Vec<Term>),
     Call(RoutineId, Vec<Term>),
     /// The element or row of the first operand at the second. `low` is the first index of the array `name`.

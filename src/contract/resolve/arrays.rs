@@ -64,8 +64,8 @@ impl Resolver<'_> {
         let miscounted = || SourceError::new(expr.span, "a table takes one index for each of its dimensions");
         if let Some(array) = self.constant_array(root) {
             let shape = &self.code[array].shape;
-            let is_whole = shape.dimensions.len() == indices.len();
-            return if is_whole { Ok(typed(Term::Element(array, terms()?), shape.element)) } else { Err(miscounted()) };
+            let dimensions = shape.dimensions.get(indices.len()..).ok_or_else(miscounted)?.to_vec();
+            return Ok(Typed { dimensions, ..typed(Term::Element(array, terms()?), shape.element) });
         }
         if let Some(name) = self.global_name(root)
             && let (None | Some(Named::Routine(_)), Some(table)) =

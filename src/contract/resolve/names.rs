@@ -165,11 +165,8 @@ impl Resolver<'_> {
             (None | Some(Named::Variable), _) if let Some(Ok(which)) = key.strip_prefix("result").map(str::parse) => {
                 self.result(name, Some(which))?
             }
-            (Some(Named::ConstantArray(_)), _) => {
-                return Err(SourceError::new(
-                    name.span,
-                    "a clause can only index a constant array, or take its length",
-                ));
+            (Some(&Named::ConstantArray(array)), _) => {
+                self.like(Parameter::Array(array), Term::Element(array, Vec::new()))
             }
             (Some(Named::Variable), _) => return Err(self.unknown(name)),
             (_, "n" | "wordbits" | "WORDBITS") => number(literal(n)),
