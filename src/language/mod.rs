@@ -13,7 +13,6 @@ mod words;
 use std::sync::Arc;
 
 pub(crate) use library::Libraries;
-pub(crate) use pascal::argument;
 #[cfg(test)]
 pub(crate) use pascal::clause as clause_for_tests;
 pub(crate) use recognise::{Found, ReadError, read};
@@ -22,6 +21,7 @@ use crate::contract::Tree;
 use crate::isa::{Claim, Code, RoutineId};
 use crate::machine::Limits;
 use crate::source::{Name, Reading, Source, SourceError, SourceResult, Span};
+use crate::word::{Ty, Value};
 
 pub(crate) struct Language {
     /// As `--language` and JSON have it.
@@ -57,6 +57,17 @@ pub(crate) static LANGUAGES: [Language; 3] = [
         read: |reading, listings| assembly::read(reading, listings, [pascal::clause, c::clause]),
     },
 ];
+
+/// The value of an argument, with the warnings about it. It is written as in Pascal, or as a number of C.
+pub(crate) fn argument(
+    source: &Arc<Source>,
+    span: Span,
+    ty: Ty,
+    code: &Code,
+    limits: Limits,
+) -> SourceResult<(Value, Vec<SourceError>)> {
+    pascal::argument(source, c::without_suffix(source, span), ty, code, limits)
+}
 
 /// How much a text looks like a language.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

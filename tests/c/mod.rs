@@ -100,3 +100,12 @@ fn a_setting_leaves_a_local_variable_of_its_name_alone() {
     assert_eq!(result(text, "--set k=2 --set tens=5"), "253");
     on(text, "run --set s=1").fails(2, &["--set s", "no constant"]);
 }
+
+#[test]
+fn an_argument_may_have_a_suffix_that_changes_nothing() {
+    let text = "long f(long x, const unsigned a[2]) { return x + a[0] + a[1]; }";
+    assert_eq!(result(text, "-5L '[0xFFu, 10ULL]'"), "260");
+    for misread in ["010u", "-1u"] {
+        on(text, &format!("run {misread} '[0, 0]'")).fails(2, &["argument x"]);
+    }
+}

@@ -42,6 +42,20 @@ pub(super) fn recognise(source: &Source, span: Span) -> Likeness {
     if is_c && has_code { Likeness::Perhaps } else { Likeness::No }
 }
 
+/// The place of a number without its suffix, such as the `u` of `0xFFu`, where that leaves its value as it is.
+pub(super) fn without_suffix(source: &Source, span: Span) -> Span {
+    let text = source.slice(span).trim_end();
+    let (bare, magnitude) = (text.trim_end_matches(['u', 'U', 'l', 'L']), text.trim_start().trim_start_matches('-'));
+    let literal = syntax::literal::number(&Name { text: magnitude.into(), span });
+    let is_octal = matches!(magnitude.as_bytes(), [b'0', b'0'..=b'9', ..]);
+    match literal {
+        Ok(literal) if !(is_octal || (literal.is_unsigned && text.contains('-'))) => {
+            Span { end: span.start + bare.len() as u32, ..span }
+        }
+        _ => span,
+    }
+}
+
 pub(super) fn read(reading: &mut Reading, listings: &Listings) -> SourceResult<Box<dyn Text>> {
     Ok(Box::new(Unit::read(reading, listings)?))
 }
