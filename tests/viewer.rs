@@ -136,3 +136,11 @@ fn a_long_array_and_a_deep_recursion_are_cut_short() {
     assert_eq!((&views[1]["calls"][0], &views[1]["calls"][10]), (&json!("22 more"), &json!("f(0)")));
     assert!(views[1]["omissions"].as_str().unwrap().contains("first 512 elements"));
 }
+
+#[test]
+fn a_call_has_the_name_that_the_listing_gives_it() {
+    let listing = "int get(int *p, int k) { return p[k]; } int f(int a[]) { return get(a, 0) + get(a + 1, 1); }";
+    let folder = Folder::with(&[("f.c", listing.as_bytes())]);
+    folder.wordram("trace f.c '[1, 2, 3]' --html run.html").output();
+    assert!(["\"get(p, 0)\"", "\"get(p, 1)\""].iter().all(|call| folder.read("run.html").contains(call)));
+}

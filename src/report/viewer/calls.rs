@@ -25,14 +25,19 @@ pub(super) struct Calls {
     pub bytes: usize,
 }
 
+/// A routine's name without the number that tells its variants apart in register code.
+fn listed_name(name: &str) -> &str {
+    name.rsplit_once('.').filter(|(_, last)| last.parse::<u32>().is_ok()).map_or(name, |(listed, _)| listed)
+}
+
 impl Calls {
     pub fn enter(&mut self, code: &Code, routine: RoutineId, step: usize, view: &dyn View) {
         let arguments = code[routine].signature.iter().map(|formal| match formal.parameter {
             Parameter::Register(register) => view.register(register).brief(Radix::Dec),
             Parameter::Array(_) => formal.name.clone(),
         });
-        let (name, arguments) = (&code[routine].name, arguments.collect::<Vec<_>>().join(", "));
-        let text = if arguments.is_empty() { name.clone() } else { format!("{name}({arguments})") };
+        let (name, arguments) = (listed_name(&code[routine].name), arguments.collect::<Vec<_>>().join(", "));
+        let text = if arguments.is_empty() { name.into() } else { format!("{name}({arguments})") };
         self.bytes += text.len() + 48;
 
         let caller = self.innermost.replace(self.all.len());

@@ -125,7 +125,7 @@ impl Compiler<'_> {
             let again = if length.as_constant().is_some() { length.clone() } else { emit.snapshot(&length) };
             Ok::<_, SourceError>((length, emit.binary(Binary::Add, again, one, Ty::UNSIGNED, span)?))
         })?;
-        let message = format!("{UNDEFINED}: a pointer goes to offset {{}} of an array of {{}} elements");
+        let message = format!("{UNDEFINED}: a pointer goes to offset {{}} of an array of length {{}}");
         self.emit.guard_below(offset, &bound, &message, &[offset, &length], span);
         Ok(())
     }
