@@ -18,7 +18,7 @@ use crate::machine::code_allowance;
 use crate::word::affordable;
 
 /// The process before it has read anything: its code, libraries and stack.
-const FOOTPRINT: u64 = 7 << 20;
+const FOOTPRINT: u64 = 13 << 20;
 /// A limit this low is taken to mean the run's own data, since the process needs about as much.
 const LEAST_SHARED: u64 = 16 << 20;
 /// Reading and compiling a listing may take this much under any limit.
