@@ -103,3 +103,13 @@ fn the_assembly_needs_no_clause_either() {
     let assembly = on("int f(unsigned char k) { return 1 << k; }", "compile");
     assert_eq!(fed("check - --json", assembly.output()).json()["checks"][0]["counterexample"]["args"][0], "32");
 }
+
+#[test]
+fn a_comment_that_is_nearly_a_clause_gets_a_warning() {
+    for comment in
+        ["// @ensures result == 7", "/* @ requires x */", "/** @oblivious */", "// @requires x\n//@ ensures 1"]
+    {
+        on(&format!("{comment}\nint f(char x) {{ return x; }}"), "check").fails(0, &["passed over", "directly after"]);
+    }
+    assert_eq!(on("/** @param x a byte */ int f(char x) { return x; }", "run 1").stderr, "");
+}

@@ -125,8 +125,17 @@ impl Compiler<'_> {
         let tokens = self.unit.tokens_of(item);
         self.emit.code.listed.push(tokens[0].span.to(tokens[tokens.len() - 1].span));
         self.warnings.extend(self.unit.items[item].remarks.iter().map(|&span| {
-            SourceError::new(span, "this annotation is passed over")
-                .help("of ACSL, only `requires` and `ensures` before a function are read, with `\\result` and `\\old`")
+            let is_comment = self
+                .request
+                .source
+                .slice(span)
+                .starts_with(|first: char| first.is_whitespace() || "*/!".contains(first));
+            SourceError::new(span, "this annotation is passed over").help(match is_comment {
+                true => "a clause has its `@` directly after `//` or `/*`",
+                false => {
+                    "of ACSL, only `requires` and `ensures` before a function are read, with `\\result` and `\\old`"
+                }
+            })
         }));
     }
 

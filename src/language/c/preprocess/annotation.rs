@@ -32,6 +32,9 @@ fn kind_of(word: &Token) -> Option<ClaimKind> {
 
 /// The clauses of the annotation whose inside is `inside`.
 pub(super) fn parts(text: &str, inside: Span) -> SourceResult<Vec<Part>> {
+    if !text[inside.range()].starts_with('@') {
+        return Ok(vec![Part::PassedOver(inside)]);
+    }
     // What joins the lines of an annotation is no part of it.
     let joined = text[inside.range()].replace("//@", "   ").replace('@', " ");
     let tokens = placed(scan(&joined, Span::new(0, joined.len()))?, inside.start);

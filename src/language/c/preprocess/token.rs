@@ -31,7 +31,7 @@ pub(in crate::language::c) enum Kind {
     Comment,
     /// What C has no use for.
     Stray,
-    /// The inside of a comment that starts with `@`.
+    /// The inside of a comment that starts with `@`, or nearly does.
     Annotation,
     /// The place of a clause's expression.
     Claim(ClaimKind),
@@ -107,12 +107,17 @@ pub(in crate::language::c) fn scan(text: &str, region: Span) -> SourceResult<Vec
                 lexer.bump(end - span.end as usize);
                 let body = &text[inside.range()];
                 // Doxygen groups members with `@{` and `@}`.
-                if !body.starts_with('@') || body[1..].trim_start().starts_with(['{', '}']) {
+                let is_annotation =
+                    body.strip_prefix('@').is_some_and(|rest| !rest.trim_start().starts_with(['{', '}']));
+                if !is_annotation && !is_near_miss(body) {
                     continue;
                 }
                 // Lines of `//@` in a row are one annotation.
                 let is_joined = |last: &&mut Token| {
-                    last.kind == Kind::Annotation && text[last.span.end as usize..start].trim().is_empty()
+                    is_annotation
+                        && last.kind == Kind::Annotation
+                        && text[last.span.range()].starts_with('@')
+                        && text[last.span.end as usize..start].trim().is_empty()
                 };
                 if let Some(last) = tokens.last_mut().filter(is_joined).filter(|_| text[span.range()] == *"//") {
                     (last.span.end, last.origin.end) = (inside.end, inside.end);
@@ -139,6 +144,12 @@ pub(in crate::language::c) fn scan(text: &str, region: Span) -> SourceResult<Vec
         (starts_line, last_end) = (false, span.end as usize);
     }
     Ok(tokens)
+}
+
+/// Whether a comment is like `// @ensures x`, which is what a formatter makes of a clause, but may be prose.
+fn is_near_miss(body: &str) -> bool {
+    let rest = body.trim_start_matches(['*', '/', '!']).trim_start().strip_prefix('@');
+    rest.is_some_and(|rest| ClaimKind::ALL.iter().any(|kind| rest.trim_start().starts_with(kind.keyword())))
 }
 
 /// The inside of the comment that opens at `opening`, and where the comment ends.
