@@ -113,3 +113,12 @@ fn a_comment_that_is_nearly_a_clause_gets_a_warning() {
     }
     assert_eq!(on("/** @param x a byte */ int f(char x) { return x; }", "run 1").stderr, "");
 }
+
+#[test]
+fn names_that_differ_in_case_stay_apart_in_the_assembly() {
+    let text = "enum { K = 9 };
+        //@ ensures result == N - n + K * k
+        int f(char N, char n, char k) { return N - n + K * k; }";
+    let assembly = on(text, "compile");
+    assert_eq!(fed("check - --input-bits 2 --json", assembly.output()).json()["checks"][0]["verdict"], "exhausted");
+}

@@ -120,7 +120,11 @@ impl Resolver<'_> {
 
     /// The parameter of this name, with its place in the signature.
     pub(super) fn formal(&self, name: &Name) -> Option<(usize, &Formal)> {
-        self.formals().iter().enumerate().find(|(_, formal)| self.key(&formal.name) == self.key(&name.text))
+        let formals = || self.formals().iter().enumerate();
+        // Assembly ignores the case of letters, but the listing that it was compiled from may not have.
+        let minds_case = self.routine.is_some_and(|routine| self.code[routine].has_undefined_faults);
+        let alike = || formals().find(|(_, formal)| !minds_case && self.key(&formal.name) == self.key(&name.text));
+        formals().find(|(_, formal)| formal.name == name.text).or_else(alike)
     }
 
     /// `result`, or with a number from 1, one of several.

@@ -252,8 +252,7 @@ impl Assembler<'_> {
             if name.text.starts_with("%out") && mode != Mode::In {
                 self.code[id].returned.push(parameter);
             } else if !(name.text.starts_with('%') && has_arrays && mode == Mode::In) {
-                // A routine that works on a copy of an array keeps the plain name for the copy.
-                let shown = name.text.strip_suffix(".argument").unwrap_or(&name.text);
+                let shown = listed_name(&name.text, &self.code[id].signature);
                 self.code[id].signature.push(Formal::new(shown.into(), type_name, mode, parameter));
             }
             self.code[id].parameters.push(parameter);
@@ -302,5 +301,18 @@ impl Assembler<'_> {
         self.code.instructions.push(Instruction { action: Action::Return, free: false, span: routine.end });
         self.code[id].body = start..pc + 1;
         Ok(())
+    }
+}
+
+/// What clauses and results call a parameter that comes after those of `before`.
+fn listed_name<'a>(name: &'a str, before: &[Formal]) -> &'a str {
+    // A language that tells `N` from `n` has the second printed as `n.2`.
+    let is_twin =
+        |plain: &str| before.iter().any(|it| it.name != plain && it.name.to_lowercase() == plain.to_lowercase());
+    match name.rsplit_once('.') {
+        // A routine that works on a copy of an array keeps the plain name for the copy.
+        Some((plain, "argument")) => plain,
+        Some((plain, number)) if number.parse::<u32>().is_ok() && is_twin(plain) => plain,
+        _ => name,
     }
 }
