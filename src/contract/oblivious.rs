@@ -124,7 +124,10 @@ fn deed(code: &Code, sight: Option<&Sight>, is_same_step: bool) -> String {
     let Some(Sight { pc, operands }) = sight else { return "has ended".into() };
     let shown: Vec<String> = operands.iter().map(|operand| operand.brief(Radix::Dec)).collect();
     match &code.instructions[*pc].action {
-        _ if !is_same_step => format!("takes a step on line {}", code.line_of(*pc)),
+        _ if !is_same_step => {
+            let class = code.instructions[*pc].class().map_or("", |class| class.name());
+            format!("takes a step of the class `{class}` on line {}", code.line_of(*pc))
+        }
         Action::Branch { .. } => format!("finds its condition {}", shown[0]),
         Action::Binary { op, .. } => format!("computes {}", Binary::spelling(*op).applied(shown)),
         Action::Resize { .. } => format!("sets the length {}", shown.join(", ")),
