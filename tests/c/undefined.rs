@@ -4,7 +4,7 @@ use super::{on, result};
 use crate::common::{binary, finish};
 
 /// The body of `int f(int x)`, the only x from -8 to 7 for which it is undefined, and words of the message.
-const CASES: [(&str, i32, &str); 19] = [
+const CASES: [(&str, i32, &str); 20] = [
     ("return x + (INT_MAX - 6);", 7, "signed overflow: 7 + 2147483641 does not fit `int`"),
     ("return INT_MIN + 7 + x;", -8, "signed overflow"),
     ("return (x + 9) * (1 << 27);", 7, "signed overflow: 16 * 134217728"),
@@ -20,6 +20,7 @@ const CASES: [(&str, i32, &str); 19] = [
     ("int y; if (x != 4) y = 1; return y;", 4, "`y` is read, but was never written"),
     ("if (x == 3) goto late; int y = 1; late: return y;", 3, "`y` is read, but was never written"),
     ("switch (x) { default:; int y = x + 1; case 2: return y; }", 2, "`y` is read, but was never written"),
+    ("int y = 1; { int y = x == 0 ? y : sizeof y; return y; }", 0, "`y` is read, but was never written"),
     ("int y; maybe(x, &y); return y;", 5, "never written"),
     ("if (x != 1) return 0;", 1, "gave none"),
     ("return __builtin_clz(x);", 0, "`__builtin_clz` of 0"),

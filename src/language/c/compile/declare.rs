@@ -59,6 +59,11 @@ impl Compiler<'_> {
                 }
                 Symbol::Place(parameter)
             }
+            None if let Some(value) = value.filter(|value| !self.frame.is_constant && mentions(value, name))
+                && let (Base::Scalar(scalar), Form::Value, []) = (ty.base, ty.form, &ty.lengths[..]) =>
+            {
+                self.self_referring(name, scalar, ty.is_const, value)?
+            }
             None => self.object(name, ty, value, is_lasting)?,
         };
         if is_lasting {
@@ -67,6 +72,18 @@ impl Compiler<'_> {
             self.note_fragment_variable(name, place, value.is_some());
         }
         self.declare(name, symbol)
+    }
+
+    /// A name is in scope in its own initial value, where it has none yet and hides any other of that name.
+    fn self_referring(&mut self, name: &Name, ty: Ty, is_const: bool, value: &Expr) -> SourceResult<Symbol> {
+        let symbol = self.scalar(name, ty, is_const, None, false, name.span)?;
+        let Symbol::Place(Place::Scalar(cell)) = &symbol else { unreachable!("a local without a value is a variable") };
+        let number = self.in_scope(|compiler| {
+            compiler.declare(name, symbol.clone())?;
+            compiler.number(unbraced(value))
+        })?;
+        self.store(cell, number, name.span.to(value.span))?;
+        Ok(symbol)
     }
 
     fn object(&mut self, name: &Name, ty: Type, value: Option<&Expr>, is_lasting: bool) -> SourceResult<Symbol> {
@@ -208,6 +225,12 @@ impl Compiler<'_> {
         }
         Ok(Symbol::Place(Place::Pointer(variable)))
     }
+}
+
+fn mentions(value: &Expr, name: &Name) -> bool {
+    let mut is_found = false;
+    value.walk(&mut |part| is_found |= part.as_name().is_some_and(|used| used.text == name.text));
+    is_found
 }
 
 /// A scalar's value may stand in braces.
