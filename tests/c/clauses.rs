@@ -122,3 +122,15 @@ fn names_that_differ_in_case_stay_apart_in_the_assembly() {
     let assembly = on(text, "compile");
     assert_eq!(fed("check - --input-bits 2 --json", assembly.output()).json()["checks"][0]["verdict"], "exhausted");
 }
+
+#[test]
+fn the_clauses_of_a_prototype_use_its_names() {
+    let announced = "//@ ensures result == (int8_t)a - b\nint f(char a, char b, int8_t);";
+    for (definition, verdict) in [
+        ("int f(char b, char a, int8_t c) { return b - a; }", "f exhausted"),
+        ("int f(char x, char y, int8_t c) { return x - y; }", "f exhausted"),
+        ("int f(char b, char a, int8_t c) { return a - b; }", "f failed"),
+    ] {
+        assert_eq!(verdicts(&format!("{announced}\n{definition}"), "check --input-bits 2"), [verdict], "{definition}");
+    }
+}

@@ -82,6 +82,7 @@ impl Unit {
         }
         let (outlines, routines, renamed, long_items) = Default::default();
         let mut unit = Unit { tokens, items, blocks, preprocessor, outlines, routines, renamed, declaring, long_items };
+        unit.rename_in_announced_clauses();
         unit.find_outlines(&reading.source, matches!(listings, Listings::File(_)))?;
         unit.find_long_items();
         Ok(unit)
@@ -163,6 +164,29 @@ impl Unit {
         while let Some(item) = pending.pop() {
             self.long_items.insert(item);
             pending.extend(users.remove(&item).unwrap_or_default());
+        }
+    }
+
+    /// The clauses of a prototype call the parameters what the prototype does, and the definition need not.
+    fn rename_in_announced_clauses(&mut self) {
+        for (position, item) in self.items.iter().enumerate() {
+            if item.kind != ItemKind::Prototype || item.claims.is_empty() {
+                continue;
+            }
+            let [definition] = self.candidates(&item.names[0].text, position)[..] else { continue };
+            let [announced, defined] = [position, definition].map(|item| items::parameters(self.tokens_of(item)));
+            if announced.len() != defined.len() {
+                continue;
+            }
+            let pairs = announced.into_iter().zip(defined);
+            let renamed: HashMap<String, String> = pairs.filter(|(name, _)| !self.is_type(name, position)).collect();
+            for claim in &item.claims {
+                for token in self.preprocessor.clauses.get_mut(&claim.span).into_iter().flatten() {
+                    if let Some(name) = renamed.get(&*token.text) {
+                        token.text = name.as_str().into();
+                    }
+                }
+            }
         }
     }
 
