@@ -4,6 +4,8 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
+const ENDINGS: [&str; 5] = ["pas", "wra", "c", "algo", "tex"];
+
 fn main() -> Result<(), Box<dyn Error>> {
     lalrpop::Configuration::new().set_in_dir("grammar").process()?;
 
@@ -24,7 +26,7 @@ fn programs_under(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
     paths.sort();
     let (folders, mut programs): (Vec<_>, Vec<_>) = paths.into_iter().partition(|path| path.is_dir());
-    programs.retain(|path| path.extension().is_some_and(|ending| ["pas", "wra", "c"].iter().any(|it| ending == *it)));
+    programs.retain(|path| path.extension().is_some_and(|ending| ENDINGS.iter().any(|it| ending == *it)));
     for folder in folders {
         programs.extend(programs_under(&folder)?);
     }

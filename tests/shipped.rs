@@ -45,7 +45,9 @@ fn bitcount_is_right_at_chosen_weights() {
 
 fn names() -> Vec<String> {
     let listed = wordram("list --json").json();
-    listed["programs"].as_array().unwrap().iter().map(|program| program["name"].as_str().unwrap().into()).collect()
+    let names = listed["programs"].as_array().unwrap().iter().map(|program| program["name"].as_str().unwrap());
+    // Pseudocode has no word length of its own, and is tested apart.
+    names.filter(|name| !name.starts_with("arithmetic/") && *name != "paper/pseudocode").map(String::from).collect()
 }
 
 #[test]

@@ -5,7 +5,7 @@ use super::{Check, Verdict};
 use crate::contract::Contract;
 use crate::inputs::{Domain, Layouts, Lengths, Listing, Shard, Space};
 use crate::isa::Code;
-use crate::machine::Options;
+use crate::machine::{Limit, Options};
 
 /// The longest array, unless lengths are given.
 const LONGEST: u64 = 64;
@@ -53,7 +53,7 @@ pub(crate) fn check(code: &Code, contract: &Contract, mut options: Options, plan
         whole.absorb(Search { space, options, plan, progress, parts, most_listed, check: blank.clone() }.run());
         match whole.verdict {
             Verdict::Failed => break,
-            Verdict::Undecided if options.is_overdue() || plan.exhaustive => break,
+            Verdict::Undecided if options.is_overdue() || plan.exhaustive || whole.limit == Some(Limit::Word) => break,
             Verdict::Undecided => options.limits.max_steps = options.limits.max_steps.min(IMPATIENCE),
             _ => {}
         }
@@ -80,7 +80,9 @@ impl Check {
                 (self.verdict, self.counterexample, self.reason) = (part.verdict, part.counterexample, None)
             }
             (Verdict::Undecided, _) => {}
-            (_, Verdict::Undecided) => (self.verdict, self.reason) = (part.verdict, part.reason),
+            (_, Verdict::Undecided) => {
+                (self.verdict, self.reason, self.limit) = (part.verdict, part.reason, part.limit)
+            }
             _ if self.inputs.is_zero() => self.verdict = Verdict::Vacuous,
             _ => self.verdict = if self.is_complete { Verdict::Exhausted } else { Verdict::Sampled },
         }

@@ -76,6 +76,10 @@ pub struct Check {
     /// Whether the program uses `random`, which gives every run the same numbers.
     pub(crate) draws: bool,
     pub(crate) census: Option<Census>,
+    /// The limit that `reason` is about.
+    pub(crate) limit: Option<Limit>,
+    /// The bits of unbounded inputs, and whether any may be negative.
+    pub(crate) magnitude: Option<(u64, bool)>,
 }
 
 /// What only a proof can tell.
@@ -103,6 +107,8 @@ impl Check {
             has_requires: false,
             draws: false,
             census: None,
+            limit: None,
+            magnitude: None,
         }
     }
 
@@ -126,7 +132,13 @@ impl Check {
         let parameters = code.inputs(contract.routine).map(|formal| formal.name.clone()).collect();
         let has_requires = contract.requires.iter().any(|clause| clause.mentions(|_| true));
         let draws = code.instructions.iter().any(|instruction| matches!(instruction.action, Action::Random { .. }));
-        Ok((domain, Check { parameters, has_requires, draws, ..Check::new(n, entry, Verdict::Vacuous, None) }))
+        let is_signed = code.inputs(contract.routine).any(|formal| formal.takes_negatives);
+        let magnitude =
+            code.takes_unbounded(contract.routine).then(|| (Domain::unbounded_bits(n, input_bits), is_signed));
+        Ok((
+            domain,
+            Check { parameters, has_requires, draws, magnitude, ..Check::new(n, entry, Verdict::Vacuous, None) },
+        ))
     }
 
     /// An input as `x = 1, y = 2`.

@@ -90,7 +90,7 @@ impl<'a> Search<'a> {
         }
         let ending = self.compare_pairs(listing).err();
         if let Some(Finding::Undecided(obstacle)) = &ending {
-            self.check.reason = Some(self.check.describe(obstacle));
+            (self.check.reason, self.check.limit) = (Some(self.check.describe(obstacle)), Some(obstacle.limit));
         }
         Scanned { ending, ..scanned }
     }
@@ -121,7 +121,7 @@ impl<'a> Search<'a> {
         let scan = Scan { inputs, shard: self.plan.shard, budget, progress: self.progress, passes_over_limits: false };
         let scanned = scan.run(&mut self.crew(self.options));
         let Some(Finding::Undecided(obstacle)) = &scanned.ending else { return scanned };
-        self.check.reason = Some(self.check.describe(obstacle));
+        (self.check.reason, self.check.limit) = (Some(self.check.describe(obstacle)), Some(obstacle.limit));
         if !matches!(obstacle.limit, Limit::Steps | Limit::Depth) || self.options.is_overdue() {
             return scanned;
         }
@@ -156,7 +156,7 @@ impl<'a> Search<'a> {
         });
         found.into_iter().flatten().filter(|&key| shard.holds(key)).for_each(|key| _ = scanned.seen.insert(key));
         if let Some(Finding::Undecided(obstacle)) = &ending {
-            self.check.reason = Some(self.check.describe(obstacle));
+            (self.check.reason, self.check.limit) = (Some(self.check.describe(obstacle)), Some(obstacle.limit));
         }
         scanned.ending = ending;
     }

@@ -148,9 +148,13 @@ impl Claims {
             is_proof,
         };
         let mut checks = Vec::new();
-        let mut lengths = self.bits.clone().map_or(vec![program.checking_bits()], |list| list.0).into_iter();
+        let mut lengths = self
+            .bits
+            .clone()
+            .map_or_else(|| vec![program.bits_for_inputs(program.checking_bits(), self.input_bits)], |list| list.0)
+            .into_iter();
         let outcome = lengths.try_for_each(|n| {
-            let found = program.each_contract(n, &mut |warning| terminal.warn(warning), judge)?;
+            let found = program.each_contract(n, self.bits.is_none(), &mut |warning| terminal.warn(warning), judge)?;
             if !self.common.json {
                 terminal.print(|out| found.iter().try_for_each(|check| text(out, check, &request)))?;
             }

@@ -9,6 +9,7 @@ mod measure;
 mod options;
 mod parse;
 mod run;
+mod show;
 mod system;
 mod terminal;
 mod trace;
@@ -56,6 +57,7 @@ enum Command {
     Prove(check::Prove),
     Measure(measure::Measure),
     List(list::List),
+    Show(show::Show),
     /// Print the script that completes wordram's commands in a shell
     #[command(after_help = "Example:\n  source <(wordram completions bash)")]
     Completions {
@@ -117,6 +119,7 @@ pub fn main() -> ExitCode {
         Command::Prove(prove) => prove.execute(&mut terminal),
         Command::Measure(measure) => measure.execute(&mut terminal),
         Command::List(list) => list.execute(&mut terminal),
+        Command::Show(show) => show.execute(&mut terminal),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "wordram", &mut script);

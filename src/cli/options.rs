@@ -10,7 +10,7 @@ use super::{Failure, Terminal, allocator, parse};
 use crate::cost::{Class, Model};
 use crate::language::Overflow;
 use crate::machine::Limits;
-use crate::program::{Compiled, Error, Program, Reader, read_file};
+use crate::program::{Compiled, Error, Fitting, Program, Reader, read_file};
 use crate::report::check::shell_word;
 use crate::source::{nearest, read_text};
 use crate::word::Value;
@@ -51,18 +51,21 @@ pub(super) struct Common {
 /// How the program is read.
 #[derive(Args)]
 pub(super) struct Reading {
-    /// The program's language: pascal, c or assembly [default: by its ending, else its text]
+    /// The program's language: pascal, c, pseudocode or assembly [default: by its ending, else its text]
     #[arg(long, value_name = "NAME", help_heading = "Reading")]
     language: Option<String>,
     /// Make the routines of a file or a shipped program callable (repeatable)
     #[arg(long, value_name = "PROGRAM", help_heading = "Reading")]
     with: Vec<PathBuf>,
-    /// Override a constant or a macro (repeatable)
+    /// Override a constant or a macro, or fix a free name of pseudocode (repeatable)
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse::setting, help_heading = "Reading")]
     set: Vec<(String, String)>,
     /// Let the listing include files from this folder (repeatable)
     #[arg(short = 'I', value_name = "FOLDER", help_heading = "Reading")]
     include: Vec<PathBuf>,
+    /// The first index of an array in pseudocode, unless the listing gives its range [default: 1]
+    #[arg(long, value_name = "0|1", value_parser = clap::value_parser!(u8).range(..=1), help_heading = "Reading")]
+    base: Option<u8>,
 }
 
 #[derive(Args, Default)]
@@ -90,7 +93,7 @@ pub(super) struct Invocation {
 
 #[derive(Args)]
 pub(super) struct Length {
-    /// The word length, such as 64 or 2^20 [default: the program's, else 64]
+    /// The word length, such as 64 or 2^20 [default: the program's, else 64; for pseudocode, what it needs]
     #[arg(short = 'n', long, value_name = "N", value_parser = parse::word_length)]
     pub bits: Option<u64>,
 }
@@ -114,7 +117,7 @@ impl Common {
 
     /// The flags that another command needs to run the same program alike, as a shell reads them.
     pub fn repeated(&self) -> String {
-        let Reading { language, with, set, include } = &self.reading;
+        let Reading { language, with, set, include, base } = &self.reading;
         let path = |path: &PathBuf| path.to_string_lossy().into_owned();
         let mut flags: Vec<(&str, String)> = Vec::new();
         flags.extend((self.cost != "unit").then(|| ("--cost", self.cost.clone())));
@@ -123,6 +126,7 @@ impl Common {
         flags.extend(with.iter().map(|library| ("--with", path(library))));
         flags.extend(set.iter().map(|(name, value)| ("--set", format!("{name}={value}"))));
         flags.extend(include.iter().map(|folder| ("-I", path(folder))));
+        flags.extend(base.map(|base| ("--base", base.to_string())));
         flags.iter().map(|(flag, value)| format!(" {flag} {}", shell_word(value))).collect()
     }
 
@@ -155,6 +159,7 @@ impl Reading {
         let reader = self.with.iter().fold(reader, Reader::with);
         let reader = self.set.iter().fold(reader, |reader, (name, value)| reader.set(name, value));
         let reader = self.include.iter().fold(reader, Reader::including);
+        let reader = self.base.into_iter().fold(reader, Reader::base);
         if path.to_str() != Some("-") {
             return reader.load(path);
         }
@@ -174,10 +179,27 @@ impl Length {
 }
 
 impl Invocation {
+    pub fn load(&self) -> Result<Program, Failure> {
+        self.common.load(&self.program, &self.requires)
+    }
+
+    /// Without `-n`, the word may grow.
+    pub fn fitting<'a>(
+        &'a self,
+        program: &'a Program,
+        terminal: &mut Terminal,
+    ) -> Result<Fitting<'a, String>, Failure> {
+        let compiled = self.length.compile(program, terminal)?;
+        let fitting = Fitting::new(program, compiled, &self.arguments, self.length.bits.is_none())?;
+        fitting.warnings.iter().for_each(|warning| terminal.warn(warning));
+        Ok(fitting)
+    }
+
+    /// The run at the word length that it needs.
     pub fn prepare(&self, terminal: &mut Terminal) -> Result<(Compiled, Vec<Value>), Failure> {
-        let compiled = self.length.compile(&self.common.load(&self.program, &self.requires)?, terminal)?;
-        let (arguments, warnings) = compiled.arguments(&self.arguments)?;
-        warnings.iter().for_each(|warning| terminal.warn(warning));
-        Ok((compiled, arguments))
+        let program = self.load()?;
+        let mut fitting = self.fitting(&program, terminal)?;
+        fitting.settle()?;
+        Ok((fitting.compiled, fitting.arguments))
     }
 }

@@ -6,7 +6,7 @@ use super::options::Invocation;
 use super::terminal::stdout;
 use super::{Failure, Status, Terminal};
 use crate::machine::{Host, Limit, Reason, Record, Stop, Streams};
-use crate::program::Error;
+use crate::program::{Error, Fitting};
 use crate::report::{json_line, profile, run};
 use crate::word::decimal_scratch;
 
@@ -49,17 +49,38 @@ fn require_room_for_digits(record: &mut Record, max_memory: u64) {
 
 impl Run {
     pub fn execute(self, terminal: &mut Terminal) -> Result<Status, Failure> {
-        let (compiled, arguments) = self.invocation.prepare(terminal)?;
-        let input = io::stdin().lock();
+        let program = self.invocation.load()?;
+        let mut fitting = self.invocation.fitting(&program, terminal)?;
+        if fitting.talks() {
+            fitting.settle()?;
+        }
+        loop {
+            match self.attempt(&mut fitting, terminal)? {
+                Some(status) => return Ok(status),
+                None => fitting.grow()?,
+            }
+        }
+    }
+
+    /// Runs and reports, unless the word must grow first.
+    fn attempt(&self, fitting: &mut Fitting<String>, terminal: &mut Terminal) -> Result<Option<Status>, Failure> {
+        let arguments = std::mem::take(&mut fitting.arguments);
+        let (compiled, input) = (&fitting.compiled, io::stdin().lock());
         if self.invocation.common.json {
             let mut streams = Streams::collecting(input, compiled.limits.max_memory);
             let mut record = compiled.execute_in_full(arguments, &mut streams);
+            if fitting.must_repeat(&record) {
+                return Ok(None);
+            }
             require_room_for_digits(&mut record, compiled.limits.max_memory.saturating_sub(streams.kept()));
             terminal.print(|out| json_line(out, &run::json(&record, &streams.collected(), self.profile)))?;
-            return status(&record);
+            return status(&record).map(Some);
         }
         let mut streams = Streams::new(input, stdout());
         let mut record = compiled.execute(arguments, &mut streams);
+        if fitting.must_repeat(&record) {
+            return Ok(None);
+        }
         if self.quiet {
             require_room_for_digits(&mut record, compiled.limits.max_memory);
         }
@@ -82,6 +103,6 @@ impl Run {
         if let Some(status) = halted.filter(|status| self.quiet && !status.is_zero()) {
             terminal.note(format!("the program halted with status {status}"));
         }
-        status(&record)
+        status(&record).map(Some)
     }
 }

@@ -8,13 +8,29 @@ use super::term::{Builtin, Fold, Function, Term};
 use super::{Eval, Integers, Trouble};
 use crate::machine::{Limit, Nested};
 use crate::source::descend;
-use crate::word::{Binary, bit_length};
+use crate::word::{Binary, Ty, bit_length};
 
 fn items<T: Nested>(array: &T) -> &[T] {
     array.items().unwrap_or_default()
 }
 
 impl<I: Integers> Evaluator<'_, I> {
+    /// An unbounded parameter must not be given only the low bits of a number.
+    fn require_room(&self, number: &I::Int, ty: Ty) -> Eval<()> {
+        let Ty::Unbounded { .. } = ty else { return Ok(()) };
+        let (arithmetic, n) = (self.arithmetic(), self.code.bits);
+        let is_kept = arithmetic.holds(&self.integers.wrap(number, n, true)?, Binary::Eq, number)?;
+        if is_kept { Ok(()) } else { Err(Trouble::Limit(Limit::Word)) }
+    }
+
+    fn require_room_in(&self, datum: &I::Datum, ty: Ty) -> Eval<()> {
+        match datum.items() {
+            _ if !matches!(ty, Ty::Unbounded { .. }) => Ok(()),
+            Some(items) => items.iter().try_for_each(|item| self.require_room_in(item, ty)),
+            None => self.require_room(&I::number(datum), ty),
+        }
+    }
+
     /// The value of a term that stands for an array, or for what a routine or an array gives.
     pub fn datum(&mut self, term: &Term) -> Eval<I::Datum> {
         match term {
@@ -41,11 +57,15 @@ impl<I: Integers> Evaluator<'_, I> {
                 for (argument, formal) in
                     arguments.iter().zip(code.receivers(*routine, arguments.len()).unwrap_or_default())
                 {
-                    passed.push(match code.dimensions_of(formal.parameter) {
-                        [] => self
-                            .number(argument)
-                            .map(|number| self.integers.passed(number, code.ty_of(formal.parameter)))?,
-                        _ => descend(|| self.datum(argument))?,
+                    let ty = code.ty_of(formal.parameter);
+                    passed.push(if code.dimensions_of(formal.parameter).is_empty() {
+                        let number = self.number(argument)?;
+                        self.require_room(&number, ty)?;
+                        self.integers.passed(number, ty)
+                    } else {
+                        let array = descend(|| self.datum(argument))?;
+                        self.require_room_in(&array, ty)?;
+                        array
                     });
                 }
                 self.integers.call(*routine, passed)

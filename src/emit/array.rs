@@ -67,7 +67,13 @@ impl<T: ScalarType> Builder<T> {
     }
 
     /// A free loop from `first` up to `last`. One that is sure to run needs no test before it.
-    fn sweep(&mut self, [first, last]: [Reg; 2], may_be_empty: bool, span: Span, pass: &mut dyn FnMut(&mut Self, Reg)) {
+    pub(super) fn sweep(
+        &mut self,
+        [first, last]: [Reg; 2],
+        may_be_empty: bool,
+        span: Span,
+        pass: &mut dyn FnMut(&mut Self, Reg),
+    ) {
         let ty = Ty::Word { signed: !self.code[last].ty.is_unsigned_word(self.n()) };
         let (counter, one, done) = (self.temporary(ty), self.small(1), self.label());
         self.body.copy(Charge::Free, counter, first, span);

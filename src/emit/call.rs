@@ -3,10 +3,10 @@
 use super::body::Charge;
 use super::{Builder, Operand, ScalarType};
 use crate::cost::Model;
-use crate::isa::{Action, Argument, RoutineId};
+use crate::isa::{Action, Argument, RoutineId, Test};
 use crate::machine::{Options, Silent, machine};
 use crate::source::{Problem, SourceError, SourceResult, Span};
-use crate::word::Value;
+use crate::word::{Binary, Ty, Value};
 
 impl<T: ScalarType> Builder<T> {
     /// One `call`, with its arguments and its return. It has a value if it is given that value's type.
@@ -18,6 +18,15 @@ impl<T: ScalarType> Builder<T> {
         span: Span,
     ) -> Option<Operand<T>> {
         self.secure_held();
+        for (position, argument) in arguments.iter().enumerate() {
+            let wanted = self.code[routine].parameters.get(position).map(|&parameter| self.code.ty_of(parameter));
+            if let (&Argument::Register(a), Some(ty @ Ty::Unbounded { .. })) = (argument, wanted)
+                && self.code[a].ty.is_unsigned_word(self.n())
+            {
+                let test = Test::Fits { op: Binary::Add, ty, a, b: self.small(0) };
+                self.need(test, span);
+            }
+        }
         let call = |to| Action::Call { to, routine, arguments: arguments.clone().into() };
         let Some(scalar) = result else {
             self.body.emit(Charge::Step, call(None), span);

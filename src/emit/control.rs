@@ -3,7 +3,7 @@
 
 use super::body::{Charge, Loop};
 use super::{Builder, Kind, Label, Operand, ScalarType};
-use crate::isa::{Action, Reg};
+use crate::isa::{Action, Reg, Test};
 use crate::source::{SourceResult, Span};
 use crate::word::{Binary, Ty};
 
@@ -180,6 +180,55 @@ pub(crate) trait Front: Sized {
         builder.compare_and_branch((counter, goes_on, limit), true, again, span);
         builder.body.binary(Charge::Free, retreat, [counter, counter, one], span);
         builder.bind(exit);
+        Ok(())
+    }
+
+    /// As [`Front::counting_loop`], by steps of any positive size, and the counter ends past the limit. A
+    /// counter that wraps ends the loop, unless it is unbounded.
+    fn stepping_loop(
+        &mut self,
+        counter: Reg,
+        [first, last, step]: [Operand<Self::Scalar>; 3],
+        down: bool,
+        body: impl FnOnce(&mut Self) -> SourceResult<()>,
+        span: Span,
+    ) -> SourceResult<()> {
+        let (within, op) = if down { (Binary::Ge, Binary::Sub) } else { (Binary::Le, Binary::Add) };
+        let builder = self.builder();
+        let [limit, step] = [last, step].map(|operand| match operand.kind {
+            Kind::Variable(_) => builder.copy_of(&operand, operand.ty()),
+            _ => builder.number(&operand),
+        });
+        let (ty, exit) = (builder.code[counter].ty, builder.label());
+        builder.deliver(&first, counter, span);
+        builder.compare_and_branch((counter, within, limit), false, exit, span);
+        let again = builder.here();
+        self.loop_body(exit, body)?;
+        let (builder, fits) = (self.builder(), Test::Fits { op, ty, a: counter, b: step });
+        let has_room = match ty {
+            Ty::Unbounded { .. } => {
+                builder.need(fits, span);
+                None
+            }
+            _ => Some(builder.tested(fits, span)),
+        };
+        let goes_on = builder.temporary(Ty::Boolean);
+        builder.body.binary(Charge::Step, op, [counter, counter, step], span);
+        builder.body.binary(Charge::Step, within, [goes_on, counter, limit], span);
+        if let Some(has_room) = has_room.map(|has_room| builder.bits(&has_room)) {
+            builder.body.binary(Charge::Free, Binary::And, [goes_on, goes_on, has_room], span);
+        }
+        builder.body.branch(Charge::Step, goes_on, true, again, span);
+        builder.bind(exit);
+        Ok(())
+    }
+
+    /// A loop that tests nothing.
+    fn endless_loop(&mut self, body: impl FnOnce(&mut Self) -> SourceResult<()>, span: Span) -> SourceResult<()> {
+        let (again, exit) = (self.builder().here(), self.builder().label());
+        self.loop_body(exit, body)?;
+        self.builder().jump(again, span);
+        self.builder().bind(exit);
         Ok(())
     }
 }

@@ -8,10 +8,12 @@ mod array;
 mod body;
 mod call;
 mod control;
+mod growing;
 mod guard;
 mod operand;
 mod operator;
 mod place;
+mod unbounded;
 
 use std::sync::Arc;
 use std::time::Instant;

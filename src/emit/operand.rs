@@ -135,6 +135,11 @@ impl<T: ScalarType> Builder<T> {
         Operand { kind: Kind::Copy(self.copy_of(operand, operand.ty())), ..operand.clone() }
     }
 
+    /// The same as the value of an operation, so that assigning it is free.
+    pub fn computed(&mut self, operand: &Operand<T>) -> Operand<T> {
+        Operand { kind: Kind::Computed(self.copy_of(operand, operand.ty())), ..operand.clone() }
+    }
+
     /// The operand cut to `ty`, which is free.
     pub fn cast(&mut self, operand: Operand<T>, ty: Ty) -> Operand<T> {
         let kind = match operand.kind {

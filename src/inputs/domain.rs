@@ -32,7 +32,21 @@ impl Domain {
         let parameters = || code.inputs(routine).map(|formal| formal.parameter);
         let shape = |parameter| code.dimensions_of(parameter).iter().map(|it| it.fixed_len().unwrap_or(0)).collect();
         let types = parameters().map(|parameter| code.ty_of(parameter));
-        Domain { shapes: parameters().map(shape).collect(), ..Domain::new(types, code.bits, input_bits) }
+        let mut domain =
+            Domain { shapes: parameters().map(shape).collect(), ..Domain::new(types, code.bits, input_bits) };
+        for ((ty, width), formal) in domain.parameters.iter_mut().zip(code.inputs(routine)) {
+            let Ty::Unbounded { .. } = ty else { continue };
+            *width = Domain::unbounded_bits(code.bits, input_bits) + u64::from(formal.takes_negatives);
+            if formal.takes_negatives && *width < code.bits {
+                (*ty, *width) = u8::try_from(*width).map_or((*ty, code.bits), |bits| (Ty::sized(true, bits), *width));
+            }
+        }
+        domain
+    }
+
+    /// How many bits an unbounded integer has beside its sign.
+    pub fn unbounded_bits(n: u64, input_bits: Option<u64>) -> u64 {
+        input_bits.unwrap_or(32).min(n - 1)
     }
 
     pub fn is_array(&self, position: usize) -> bool {

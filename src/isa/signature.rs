@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::{ArrayId, Code, Dimension, Parameter, RoutineId};
+use super::{Action, ArrayId, Code, Dimension, Parameter, RoutineId};
 use crate::source::{SourceError, Span};
 use crate::word::{Ty, Value};
 
@@ -21,6 +21,8 @@ pub(crate) struct Formal {
     pub element_range: Option<[Value; 2]>,
     /// Whether the routine can give an array another length. [`Code::settle_modes`] finds out.
     pub is_resized: bool,
+    /// Whether an unbounded integer is tried below zero too.
+    pub takes_negatives: bool,
 }
 
 /// The declared length of a dimension. It is a `requires` of the routine.
@@ -35,7 +37,16 @@ pub(crate) enum Length {
 
 impl Formal {
     pub fn new(name: String, type_name: String, mode: Mode, parameter: Parameter) -> Formal {
-        Formal { name, type_name, mode, parameter, lengths: Vec::new(), element_range: None, is_resized: false }
+        Formal {
+            name,
+            type_name,
+            mode,
+            parameter,
+            lengths: Vec::new(),
+            element_range: None,
+            is_resized: false,
+            takes_negatives: false,
+        }
     }
 }
 
@@ -59,6 +70,18 @@ impl Code {
     /// The parameters that take an argument.
     pub fn inputs(&self, routine: RoutineId) -> impl Iterator<Item = &Formal> {
         self[routine].signature.iter().filter(|formal| formal.mode != Mode::Out)
+    }
+
+    /// Whether any input is an unbounded integer, or holds such.
+    pub fn takes_unbounded(&self, routine: RoutineId) -> bool {
+        self.inputs(routine).any(|formal| matches!(self.ty_of(formal.parameter), Ty::Unbounded { .. }))
+    }
+
+    /// Whether any of its numbers is unbounded, so that a word can be too short for a run.
+    pub fn can_outgrow(&self) -> bool {
+        let needs = |action: &Action| matches!(action, Action::Guard { message: None, .. });
+        let is_unbounded = |ty: Ty| matches!(ty, Ty::Unbounded { .. });
+        self.registers.iter().any(|it| is_unbounded(it.ty)) || self.instructions.iter().any(|it| needs(&it.action))
     }
 
     /// The parameters that a run can change.

@@ -1,7 +1,7 @@
 //! Comments, and the contract clauses that live in them.
 
 use crate::isa::{Claim, ClaimKind};
-use crate::source::{SourceError, SourceResult, Span, nearest};
+use crate::source::{Source, SourceError, SourceResult, Span, nearest};
 
 pub(super) struct Comment<'a> {
     pub body: &'a str,
@@ -52,6 +52,11 @@ impl<'a> Comment<'a> {
             true => format!("comments nest, so each `{open}` inside it needs its own `{close}`; under `{{$mode delphi}}` they do not"),
             false => format!("close it with `{close}`"),
         }))
+    }
+
+    /// The comment whose text, without its marks, is at `span`.
+    pub fn of(source: &'a Source, span: Span) -> Comment<'a> {
+        Comment { body: source.slice(span), body_start: span.start as usize, span, in_braces: false }
     }
 
     /// The clause in this comment. `{@` always starts one; in other comments `@` is common, and

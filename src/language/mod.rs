@@ -7,6 +7,7 @@ mod comment;
 mod fit;
 mod library;
 mod pascal;
+mod pseudocode;
 mod recognise;
 mod words;
 
@@ -31,16 +32,22 @@ pub(crate) struct Language {
     labels: &'static [&'static str],
     recognise: fn(&Source, Span) -> Likeness,
     read: fn(&mut Reading, &Listings) -> SourceResult<Box<dyn Text>>,
+    /// Reads a LaTeX document, if the language is also written in LaTeX itself.
+    typeset: Option<Typeset>,
 }
 
+/// Reads a file and its blocks, unless neither holds a listing.
+type Typeset = fn(&mut Reading, Span, &[Span]) -> SourceResult<Option<Box<dyn Text>>>;
+
 /// Where a text fits several, the first is taken.
-pub(crate) static LANGUAGES: [Language; 3] = [
+pub(crate) static LANGUAGES: [Language; 4] = [
     Language {
         name: "pascal",
         endings: &["pas", "pp", "dpr", "lpr"],
         labels: &["pascal", "delphi", "objectpascal", "freepascal", "pas", "fpc", "lazarus", "wordram"],
         recognise: pascal::recognise,
         read: pascal::read,
+        typeset: None,
     },
     Language {
         name: "c",
@@ -48,13 +55,23 @@ pub(crate) static LANGUAGES: [Language; 3] = [
         labels: &["c", "c++", "cpp", "cxx", "cc", "h", "hpp"],
         recognise: c::recognise,
         read: c::read,
+        typeset: None,
+    },
+    Language {
+        name: "pseudocode",
+        endings: &["algo"],
+        labels: &["pseudocode", "pseudo", "algorithm", "algo"],
+        recognise: pseudocode::recognise,
+        read: pseudocode::read,
+        typeset: Some(pseudocode::typeset),
     },
     Language {
         name: "assembly",
         endings: &["wra"],
         labels: &[],
         recognise: assembly::recognise,
-        read: |reading, listings| assembly::read(reading, listings, [pascal::clause, c::clause]),
+        read: |reading, listings| assembly::read(reading, listings, [pascal::clause, c::clause, pseudocode::clause]),
+        typeset: None,
     },
 ];
 
@@ -101,6 +118,18 @@ pub(crate) trait Text: Send + Sync {
         false
     }
 
+    /// Whether it is written for readers. Then its names may hold dots, and in a document that also holds a
+    /// programming language, its routines are only checked when they are asked for.
+    fn is_for_readers(&self) -> bool {
+        false
+    }
+
+    /// The routine of the request and what it reaches, or else every routine, as they were understood. Only a
+    /// language that leaves things to convention has this.
+    fn shown(&self, _request: &Request, _all: bool) -> Option<Shown> {
+        None
+    }
+
     /// The first mistake, if no routine at all could be read.
     fn hopeless(&self) -> Option<&SourceError> {
         None
@@ -110,6 +139,12 @@ pub(crate) trait Text: Send + Sync {
     fn passed_over(&self, _entry: Option<&str>) -> Vec<SourceError> {
         Vec::new()
     }
+}
+
+/// A listing that means what another was taken to mean.
+pub(crate) struct Shown {
+    pub text: String,
+    pub warnings: Vec<SourceError>,
 }
 
 /// What the text alone tells about a routine.

@@ -1,7 +1,7 @@
 //! Which languages a file holds, and where.
 
 use super::{LANGUAGES, Language, Likeness, Listings, Text};
-use crate::source::{Block, Reading, Source, SourceError, Span, document, without_line_numbers};
+use crate::source::{Block, Reading, Source, SourceError, Span, document, is_latex, without_line_numbers};
 
 /// Languages that are refused by name: the endings and labels of each, and how its lines tend to start.
 const FOREIGN: [(&str, &[&str], &[&str]); 6] = [
@@ -36,7 +36,9 @@ pub(crate) fn read(
     let may_be_document = by_ending.is_none() || text.trim_start().starts_with(['`', '\\']);
     // A listing may quote a fenced block in a comment, and is no document for that.
     let is_listing = || likeliest(&reading.source, file).is_some_and(|(_, likeness)| likeness == Likeness::Surely);
-    let found = may_be_document.then(|| document(&name, text)).flatten().filter(|_| !is_listing());
+    let is_typeset = by_ending.is_none() && is_latex(&name, text);
+    let found = may_be_document.then(|| document(&name, text).or(is_typeset.then(Default::default)));
+    let found = found.flatten().filter(|_| !is_listing());
 
     let Some(found) = found else {
         without_line_numbers(&mut reading.source.text, file);
@@ -56,13 +58,16 @@ pub(crate) fn read(
     for language in LANGUAGES.iter().filter(|language| chosen.is_none_or(|chosen| chosen.name == language.name)) {
         let spans: Vec<Span> =
             blocks.iter().filter(|(of, _)| of.name == language.name).map(|&(_, span)| span).collect();
-        if !spans.is_empty() {
+        if let Some(typeset) = language.typeset.filter(|_| is_typeset) {
+            texts.extend(typeset(reading, file, &spans).map_err(ReadError::Source)?.map(|text| (language, text)));
+        } else if !spans.is_empty() {
             texts.push((language, (language.read)(reading, &Listings::Blocks(spans)).map_err(ReadError::Source)?));
         }
     }
     if texts.is_empty() {
         let foreign = found.blocks.iter().find_map(|block| foreign_named(&block.label));
-        let remedy = "wordram reads `verbatim`, `lstlisting` and `minted` environments, and fenced blocks";
+        let remedy = "wordram reads `algorithmic`, `algorithm`, `codebox`, `verbatim`, `lstlisting` and `minted` \
+                      environments, and fenced blocks";
         let remedy = foreign.map_or(remedy.into(), refusal);
         return Err(ReadError::Nothing(format!("`{name}` holds no listing that can be run; {remedy}")));
     }

@@ -126,7 +126,7 @@ impl Limit {
                 "raise `--max-memory` or the system's own limit (`ulimit -v`), or use smaller arrays or a shorter word"
             }
             Limit::Memory => "raise `--max-memory`, or use smaller arrays or a shorter word",
-            Limit::Word => "give a larger `-n`; for words that wrap around, `--overflow wrap`",
+            Limit::Word => "give a larger `-n` or smaller inputs, or `--overflow wrap` for words that wrap around",
             Limit::Time => "raise `--timeout`",
             Limit::Depth => "check that the recursion reaches its base case",
         }

@@ -27,6 +27,7 @@ pub(super) struct Build<'a> {
 /// A routine that was asked for.
 pub(super) struct Built<'a> {
     text: &'a dyn Text,
+    pub root: Root,
     pub outline: &'a Outline,
     pub routine: SourceResult<RoutineId>,
     pub clauses: Vec<Result<Parsed, Diagnostic>>,
@@ -122,26 +123,30 @@ impl Program {
         self.refuse_forbidden(&code)?;
         // With `--entry` there is one root, and the entry may be a routine that only the register code names.
         code.entry = routines.last().and_then(|routine| routine.clone().ok());
-        if let (Some(name), Some(_)) = (self.entry.as_ref().filter(|name| name.contains('.')), code.entry) {
+        if let (Some(name), Some(_)) =
+            (self.entry.as_ref().filter(|name| name.contains('.') && !text.is_for_readers()), code.entry)
+        {
             let names: Vec<&str> = code.routines.iter().map(|routine| routine.name.as_str()).collect();
             code.entry = Some(code.routine_named(name).ok_or_else(|| unknown_entry(name, &names))?);
         }
         let entry = code.entry.filter(|_| self.entry.is_some());
         let built = roots.iter().zip(routines).zip(clauses).map(|((&root, routine), clauses)| {
             let routine = entry.map_or(routine, |entry| code[entry].flaw.clone().map_or(Ok(entry), Err));
-            Built { text, outline: self.outline(root), routine, clauses }
+            Built { text, root, outline: self.outline(root), routine, clauses }
         });
         let built = built.collect();
-        Ok((Build { program: self, code: Arc::new(code), warnings: self.shown(warnings) }, built))
+        Ok((Build { program: self, code: Arc::new(code), warnings: self.as_warnings(warnings) }, built))
     }
 
     /// What is doubtful about the file as a whole.
     pub(super) fn remarks(&self) -> Vec<Diagnostic> {
-        let passed_over = self.texts.iter().flat_map(|(_, text)| text.passed_over(self.entry.as_deref()));
-        self.shown(self.remarks.iter().cloned().chain(passed_over).collect())
+        // What comes after the entry's language could not have been the entry.
+        let count = self.entry().map_or(self.texts.len(), |entry| entry.text + 1);
+        let passed_over = self.texts[..count].iter().flat_map(|(_, text)| text.passed_over(self.entry.as_deref()));
+        self.as_warnings(self.remarks.iter().cloned().chain(passed_over).collect())
     }
 
-    fn shown(&self, warnings: Vec<SourceError>) -> Vec<Diagnostic> {
+    pub(super) fn as_warnings(&self, warnings: Vec<SourceError>) -> Vec<Diagnostic> {
         warnings.into_iter().map(|warning| warning.within(&self.source).into_warning()).collect()
     }
 

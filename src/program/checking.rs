@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::build::{Build, Built};
-use super::{Compiled, DEFAULT_BITS, Error, Program, Root};
+use super::{Compiled, DEFAULT_BITS, Error, Program, Root, longer_word};
 use crate::check::{self, Check, Plan, Verdict};
 use crate::contract::{Contract, Parsed};
 use crate::isa::ClaimKind;
@@ -21,7 +21,7 @@ impl Program {
     /// # Errors
     /// As [`Program::compile`], or if there is no `ensures` to check.
     pub fn check(&self, n: u64) -> Result<Vec<Check>, Error> {
-        self.each_contract(n, &mut |_| {}, &mut |compiled, contract, start| {
+        self.each_contract(n, false, &mut |_| {}, &mut |compiled, contract, start| {
             check::check(
                 &compiled.code,
                 contract,
@@ -38,12 +38,16 @@ impl Program {
     /// As [`Program::check`].
     pub fn prove(&self, n: u64) -> Result<Vec<Check>, Error> {
         let scope = Scope { input_bits: None, lengths: self.lengths.as_deref() };
-        self.each_contract(n, &mut |_| {}, &mut |compiled, contract, start| compiled.prove(contract, scope, start))
+        self.each_contract(n, false, &mut |_| {}, &mut |compiled, contract, start| {
+            compiled.prove(contract, scope, start)
+        })
     }
 
+    /// If the word `may_grow`, a contract is judged again at twice the length while numbers outgrow it.
     pub(crate) fn each_contract(
         &self,
         n: u64,
+        may_grow: bool,
         warn: &mut dyn FnMut(&Diagnostic),
         judge: Judging,
     ) -> Result<Vec<Check>, Error> {
@@ -64,13 +68,22 @@ impl Program {
             warnings.append(&mut build.warnings);
             for built in built {
                 warnings.extend(self.self_references(&built));
+                let root = built.root;
                 let check = match applicable(&build, built, n)? {
                     Ok(compiled) if compiled.contract.promises_nothing() && !self.text(roots[0]).needs_no_clause() => {
                         continue;
                     }
                     Ok(compiled) => {
                         warnings.extend(compiled.contract.warnings().cloned());
-                        judge(&compiled, &compiled.contract, start)
+                        let mut check = judge(&compiled, &compiled.contract, start);
+                        while let Some(n) =
+                            longer_word(check.n, check.limit).filter(|_| may_grow && check.reason.is_some())
+                        {
+                            let (build, mut built) = self.build(n, &[root])?;
+                            let compiled = build.alone(built.remove(0))?;
+                            check = judge(&compiled, &compiled.contract, start);
+                        }
+                        check
                     }
                     Err(skipped) => *skipped,
                 };
@@ -108,7 +121,8 @@ impl Program {
                 .iter()
                 .any(|claim| claim.kind != ClaimKind::Requires || self.text(root).needs_no_clause())
         };
-        let roots: Vec<Root> = self.roots().filter(has_claim).collect();
+        let is_asked = |root: &Root| root.text == 0 || !self.text(*root).is_for_readers();
+        let roots: Vec<Root> = self.roots().filter(is_asked).filter(has_claim).collect();
         let only_entry = self.entry.is_some() || !self.clauses.is_empty() || roots.is_empty();
         Ok(if only_entry { vec![self.entry()?] } else { roots })
     }

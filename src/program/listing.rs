@@ -1,7 +1,9 @@
-//! What `list FILE` tells about each routine.
+//! What `list FILE` and `show` tell about each routine.
 
-use super::{Program, Root};
+use super::{DEFAULT_BITS, Error, Program, Root};
+use crate::language::{Found, Request, Shown};
 use crate::report::list::Listed;
+use crate::source::Diagnostic;
 
 /// The names of a routine's inputs, or why it does not run.
 type Finding = Result<Vec<String>, String>;
@@ -23,6 +25,34 @@ impl Program {
         }
         listed.sort_by_key(|&(root, _)| self.outline(root).name.span.start);
         listed.into_iter().map(|(root, finding)| self.described(root, finding)).collect()
+    }
+
+    /// Pseudocode as it was understood. The text is itself a listing, with the same results and counts. It
+    /// holds the routine of [`Program::with_entry`] and all that this reaches, or else every routine.
+    ///
+    /// # Errors
+    /// If the program is not pseudocode, or has no such routine.
+    pub fn shown(&self) -> Result<String, Error> {
+        self.shown_with_warnings().map(|(text, _)| text)
+    }
+
+    pub(crate) fn shown_with_warnings(&self) -> Result<(String, Vec<Diagnostic>), Error> {
+        let entry = self.entry()?;
+        let libraries = &self.libraries();
+        let of_text = |(_, text): &Found| {
+            let root = text.find(self.entry.as_deref())?;
+            let (source, limits, overflow) = (&self.source, self.limits, self.overflow);
+            let request =
+                Request { source, n: DEFAULT_BITS, roots: &[root], mentioned: &[], limits, overflow, libraries };
+            text.shown(&request, self.entry.is_none())
+        };
+        let Shown { text, warnings } = self.texts.iter().find_map(of_text).ok_or_else(|| {
+            let language = self.texts[entry.text].0.name;
+            Error::Usage(format!(
+                "`show` is for pseudocode, and this is {language}; `compile` prints its register code"
+            ))
+        })?;
+        Ok((text, self.as_warnings(warnings)))
     }
 
     fn described(&self, root: Root, finding: Finding) -> Listed<'_> {

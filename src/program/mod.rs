@@ -6,6 +6,7 @@ mod build;
 mod checking;
 mod compiled;
 mod error;
+mod fitting;
 mod listing;
 mod reader;
 mod shipped;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 pub(crate) use checking::Judging;
 pub use compiled::{Compiled, Run};
 pub use error::Error;
+pub(crate) use fitting::{Fitting, longer_word};
 
 pub use reader::Reader;
 pub(crate) use reader::read_file;

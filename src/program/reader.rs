@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Error, Program, Shipped};
 use crate::language::{self, Found, LANGUAGES, Language, ReadError};
-use crate::source::{DecodeError, MAX_SOURCE, Reading, Setting, SourceError, Span, nearest, read_text};
+use crate::source::{DecodeError, MAX_SOURCE, Reading, Setting, SourceError, Span, is_latex, nearest, read_text};
 
 /// How a program is read, where [`Program::load`] is not enough.
 ///
@@ -22,6 +22,7 @@ pub struct Reader {
     libraries: Vec<PathBuf>,
     settings: Vec<(String, String)>,
     include_folders: Vec<PathBuf>,
+    base: Option<u8>,
     /// Whether a text is taken even if none of its routines can be read.
     is_lenient: bool,
 }
@@ -70,6 +71,12 @@ impl Reader {
         self
     }
 
+    /// Starts the arrays of pseudocode at this index, unless the listing gives their range.
+    #[must_use]
+    pub fn base(self, first: u8) -> Reader {
+        Reader { base: Some(first), ..self }
+    }
+
     /// As [`Program::load`].
     ///
     /// # Errors
@@ -101,6 +108,14 @@ impl Reader {
             let value = reading.source.add(format!("--set {name}"), &without_power(value));
             reading.settings.push(Setting { name: name.clone(), value, is_used: false });
         }
+        reading.base = self.base.map(i64::from);
+        let others = self.libraries.iter().map(|path| Loaded::from(path)).collect::<Result<Vec<_>, _>>()?;
+        // A paper's macros may be in one file, and its routines in another.
+        let latex_files = others.iter().chain([&own]).filter(|loaded| loaded.is_latex()).count();
+        let is_preamble = |other: &Loaded| latex_files > 1 && other.is_latex();
+        for (other, path) in others.iter().zip(&self.libraries).filter(|(other, _)| is_preamble(other)) {
+            reading.add_preamble(&other.name, &other.text, path);
+        }
         let texts = texts(&mut reading, file, self.chosen_language()?, &mut warnings)?;
         if let ([(_, only)], false) = (&texts[..], self.is_lenient)
             && let Some(error) = only.hopeless()
@@ -108,9 +123,12 @@ impl Reader {
             return Err(error.clone().within(&Arc::new(reading.source)).into());
         }
         let mut libraries = Vec::new();
-        for path in &self.libraries {
-            let file = Loaded::from(path)?.add_to(&mut reading);
-            libraries.extend(self::texts(&mut reading, file, None, &mut warnings)?);
+        for other in &others {
+            let file = other.add_to(&mut reading);
+            match self::texts(&mut reading, file, None, &mut warnings) {
+                Err(Error::Usage(_)) if is_preamble(other) => {}
+                read => libraries.extend(read?),
+            }
         }
         let is_used = |name: &str| reading.settings.iter().any(|setting| setting.is_used && setting.name == name);
         if let Some((name, _)) = self.settings.iter().find(|(name, _)| !is_used(name)) {
@@ -161,6 +179,10 @@ impl Loaded {
             _ if !path.exists() => Err(Shipped::unknown(&name)),
             _ => Ok(Loaded { name, text: read_file(path)?, path: Some(path.into()) }),
         }
+    }
+
+    fn is_latex(&self) -> bool {
+        is_latex(&self.name, &self.text)
     }
 
     fn add_to(&self, reading: &mut Reading) -> Span {

@@ -22,7 +22,7 @@ impl Shipped {
 
     /// The first line of the comment that opens it.
     pub fn summary(&self) -> &'static str {
-        self.text.lines().next().unwrap_or_default().trim_matches(['{', '}', '/', '*', ';', ' ', '.'])
+        self.text.lines().next().unwrap_or_default().trim_matches(['{', '}', '/', '*', '%', ';', ' ', '.'])
     }
 
     /// Its first claim about steps.

@@ -118,7 +118,9 @@ pub(crate) fn prove(
     let Findings { allowed, failure, leak, census, obstacle } = findings;
     check.is_complete = true;
     check.inputs = allowed;
+    check.limit = obstacle.map(|(limit, _)| limit);
     check.reason = obstacle.map(|(limit, line)| match limit {
+        Limit::Word => format!("{limit} on line {line}; {}", limit.remedy()),
         Limit::Memory if is_cramped => {
             format!("the diagrams outgrew the memory that the system grants (`ulimit -v`) on line {line}; {advice}")
         }

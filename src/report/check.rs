@@ -123,6 +123,9 @@ pub(crate) fn text(out: &mut dyn Write, check: &Check, request: &Request) -> io:
     let inputs = format!("{} input{}", many(&check.inputs), if check.inputs.is_one() { "" } else { "s" });
     let mut scope =
         request.input_bits.filter(|&bits| bits < check.n).map(|bits| format!(" below 2^{bits}")).unwrap_or_default();
+    if let Some((bits, is_signed)) = check.magnitude {
+        scope = if is_signed { format!(" from -2^{bits} to 2^{bits} - 1") } else { format!(" below 2^{bits}") };
+    }
     if let Some(lengths) = &check.lengths {
         scope += &format!(" with arrays of length {}", listed(lengths));
     }

@@ -28,6 +28,9 @@ pub(crate) enum Problem {
     /// Computing a constant reached a limit of the run; the source may be right.
     #[error("{0}")]
     Limit(String),
+    /// An argument needs a longer word, which is a limit too.
+    #[error("this number outgrows the word (n = {0})")]
+    Outgrown(u64),
     #[error("{0}")]
     Other(String),
 }
@@ -116,7 +119,7 @@ impl SourceError {
     }
 
     pub fn is_limit(&self) -> bool {
-        matches!(self.0.problem, Problem::Limit(_))
+        matches!(self.0.problem, Problem::Limit(_) | Problem::Outgrown(_))
     }
 
     pub fn is_mismatch(&self) -> bool {
@@ -182,6 +185,10 @@ impl Diagnostic {
 
     pub(crate) fn is_limit(&self) -> bool {
         self.error.is_limit()
+    }
+
+    pub(crate) fn is_outgrown(&self) -> bool {
+        matches!(self.error.0.problem, Problem::Outgrown(_))
     }
 
     pub(crate) fn into_warning(self) -> Diagnostic {

@@ -15,7 +15,7 @@ use std::ops::Range;
 pub(crate) use decode::DecodeError;
 pub use diagnostic::Diagnostic;
 pub(crate) use diagnostic::{Problem, SourceError, SourceResult, nearest};
-pub(crate) use document::{Block, document};
+pub(crate) use document::{Algorithm, Block, Node, NodeKind, Role, algorithms, document, is_latex};
 pub(crate) use files::Source;
 pub(crate) use name::Name;
 pub(crate) use nesting::{MAX_NESTING, depth_above, descend, too_deep};

@@ -21,6 +21,11 @@ pub(crate) struct Reading {
     own_folder: Option<PathBuf>,
     /// Each included file's place and folder.
     included: Vec<(Span, PathBuf)>,
+    /// The LaTeX of `--with`, whose macros a document may use.
+    pub preambles: Vec<Span>,
+    preamble_folders: Vec<PathBuf>,
+    /// The index of an array's first element, where the listing leaves that open.
+    pub base: Option<i64>,
 }
 
 /// A `--set NAME=VALUE`.
@@ -37,6 +42,14 @@ impl Reading {
         self.source.add(name, text)
     }
 
+    /// Adds a file that is read before each LaTeX document.
+    pub fn add_preamble(&mut self, name: &str, text: &str, path: &Path) {
+        let (span, folder) = (self.source.add(name, text), path.parent().unwrap_or(path));
+        self.preambles.push(span);
+        self.preamble_folders.push(folder.into());
+        self.included.push((span, folder.into()));
+    }
+
     /// The place of the value that is set for the name that `is_it` accepts.
     pub fn setting(&mut self, is_it: impl Fn(&str) -> bool) -> Option<Span> {
         let setting = self.settings.iter_mut().rfind(|setting| is_it(&setting.name))?;
@@ -48,7 +61,7 @@ impl Reading {
     pub fn find(&self, name: &str, place: Span) -> SourceResult<Option<PathBuf>> {
         let holds_place = |(span, _): &&(Span, PathBuf)| (span.start..=span.end).contains(&place.start);
         let beside = self.included.iter().rfind(holds_place).map(|(_, folder)| folder);
-        let allowed = || self.own_folder.iter().chain(&self.include_folders);
+        let allowed = || self.own_folder.iter().chain(&self.include_folders).chain(&self.preamble_folders);
         let name = name.replace('\\', "/");
         let mut paths = beside.into_iter().chain(allowed()).map(|folder| folder.join(&name));
         let Some(path) = paths.find(|path| path.is_file()) else { return Ok(None) };

@@ -10,7 +10,7 @@ use crate::contract::{Finding, Meter};
 use crate::inputs::Domain;
 use crate::isa::{Routine, RoutineId};
 use crate::measure::{Knob, Plan, Row, Series, Survey, weights};
-use crate::program::{Compiled, Error, Program};
+use crate::program::{Compiled, Error, Program, longer_word};
 use crate::source::nearest;
 use crate::word::Value;
 
@@ -25,6 +25,8 @@ pub(super) struct Course<'a> {
     /// The swept constants as they are now.
     constants: Vec<(&'a str, i128)>,
     series: Vec<Series>,
+    /// The word length at which the last measurement must be repeated, since a number outgrew its own.
+    longer: Option<u64>,
 }
 
 /// Each way to take one item of every list, in order.
@@ -43,7 +45,7 @@ fn combinations<T: Clone>(lists: &[Vec<T>]) -> Result<Vec<Vec<T>>, Failure> {
 impl<'a> Course<'a> {
     pub fn new(flags: &'a Measure, path: &'a Path, sweep: &'a Sweep, terminal: &'a mut Terminal) -> Course<'a> {
         let name = path.to_string_lossy().into_owned();
-        Course { flags, path, name, sweep, terminal, constants: Vec::new(), series: Vec::new() }
+        Course { flags, path, name, sweep, terminal, constants: Vec::new(), series: Vec::new(), longer: None }
     }
 
     pub fn series(mut self) -> Vec<Series> {
@@ -87,8 +89,13 @@ impl<'a> Course<'a> {
         Status::Done
     }
 
+    fn may_grow(&self) -> bool {
+        self.flags.bits.is_none() && !self.sweep.turns(&Knob::WordLength)
+    }
+
     fn at_word_length(&mut self, program: &Program, n: u64) -> Result<Status, Failure> {
-        let compiled = match program.compile_if_applicable(n) {
+        let n = if self.may_grow() { program.bits_for_inputs(n, self.flags.input_bits) } else { n };
+        let mut compiled = match program.compile_if_applicable(n) {
             Ok(Ok(compiled)) => compiled,
             Ok(Err(skipped)) => return Ok(self.skip(&skipped)),
             Err(Error::Stopped(limit)) => return Ok(self.terminal.fail_at(&limit, Status::Undecided)),
@@ -100,7 +107,11 @@ impl<'a> Course<'a> {
             }
         };
         for &length in &self.sweep.lengths {
-            let status = self.at_length(&compiled, length)?;
+            let mut status = self.at_length(&compiled, length)?;
+            while let Some(n) = self.longer.take() {
+                compiled = program.compile(n)?;
+                status = self.at_length(&compiled, length)?;
+            }
             if status != Status::Done {
                 return Ok(status);
             }
@@ -135,6 +146,11 @@ impl<'a> Course<'a> {
             return Ok(self.terminal.fail(format!("{subject}: {reason}"), Status::Undecided));
         }
         let (rows, ending) = survey.measure(options, &points, &largest);
+        let limit = if let Some(Finding::Undecided(obstacle)) = &ending { Some(obstacle.limit) } else { None };
+        self.longer = longer_word(code.bits, limit).filter(|_| self.may_grow());
+        if self.longer.is_some() {
+            return Ok(Status::Done);
+        }
         self.keep(rows, code.bits, length);
         Ok(match ending {
             Some(Finding::Undecided(obstacle)) => {

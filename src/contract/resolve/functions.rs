@@ -159,7 +159,9 @@ impl Resolver<'_> {
             ("ctz", 1 | 2) => pattern(1).map(|(bits, of_zero)| measured(Measure::TrailingZeros { of_zero }, bits))?,
             ("bitlen", 1) => measured(Measure::Length, Term::unary(Function::Abs, operand(0)?)),
             ("log2", 1) => Term::unary(Function::Log2, operand(0)?),
-            ("abs", 1) => Term::unary(Function::Abs, operand(0)?),
+            // No name is spelled so. It is how mathematics writes both a length and a magnitude.
+            ("|x|", 1) if !self.resolve(&arguments[0])?.dimensions.is_empty() => self.extent(&arguments[0])?.1,
+            ("abs" | "|x|", 1) => Term::unary(Function::Abs, operand(0)?),
             ("sqr", 1) => Term::unary(Function::Square, operand(0)?),
             ("odd", 1) => return Ok(boolean(Term::binary(Binary::And, operand(0)?, literal(1)))),
             ("ord", 1) => self.scalar(&arguments[0])?.term,

@@ -20,8 +20,8 @@ struct Assembly {
     outlines: Vec<Outline>,
     /// The only word length that it runs at, with the place that says so.
     fixed_bits: Option<(u64, Span)>,
-    /// For `{@ }` and flags, and for `/*@ */`.
-    notations: [Notation; 2],
+    /// For `{@ }` and flags, for `/*@ */`, and for a clause that starts with `pseudocode:`.
+    notations: [Notation; 3],
     /// The places of the clauses of the second kind.
     slashed: Vec<Span>,
     /// Whether a routine is marked `.undefined`.
@@ -35,7 +35,7 @@ pub(super) fn recognise(source: &Source, span: Span) -> Likeness {
 pub(super) fn read(
     reading: &mut Reading,
     listings: &Listings,
-    notations: [Notation; 2],
+    notations: [Notation; 3],
 ) -> SourceResult<Box<dyn Text>> {
     let &Listings::File(span) = listings else { unreachable!("assembly has no label for blocks") };
     let mut items = syntax::parse(&reading.source, span)?;
@@ -91,6 +91,9 @@ impl Text for Assembly {
     }
 
     fn clause(&self, source: &Source, span: Span) -> SourceResult<Tree> {
+        if let Some(rest) = source.slice(span).strip_prefix("pseudocode:") {
+            return self.notations[2](source, Span { start: span.end - rest.len() as u32, ..span });
+        }
         self.notations[usize::from(self.slashed.binary_search_by_key(&span.start, |it| it.start).is_ok())](source, span)
     }
 

@@ -3,6 +3,9 @@
 mod latex;
 mod markdown;
 
+pub(crate) use latex::algorithms::{Algorithm, Node, NodeKind, algorithms};
+pub(crate) use latex::notation::Role;
+
 use super::{SourceError, Span};
 
 #[derive(Default)]
@@ -49,6 +52,17 @@ pub(crate) fn document(name: &str, text: &str) -> Option<Document> {
         Some("tex" | "ltx" | "latex") => Some(latex::read(text)),
         Some("md" | "markdown") => with_blocks(markdown::fenced(text)).or_else(|| Some(markdown::indented(text))),
         _ => with_blocks(latex::read(text)).or_else(|| with_blocks(markdown::fenced(text))),
+    }
+}
+
+/// Whether a file is LaTeX by its name, or else by an environment of pseudocode at the start of a line.
+pub(crate) fn is_latex(name: &str, text: &str) -> bool {
+    let begins =
+        |line: &str| ["\\begin{algorithm", "\\begin{codebox"].iter().any(|it| line.trim_start().starts_with(it));
+    match name.to_lowercase().rsplit_once('.').map(|(_, ending)| ending) {
+        Some("tex" | "ltx" | "latex" | "sty" | "cls") => true,
+        Some("md" | "markdown") => false,
+        _ => text.lines().any(begins) && !text.lines().any(|line| line.starts_with("```")),
     }
 }
 

@@ -28,9 +28,9 @@ use crate::language::fit::does_not_fit;
 use crate::language::pascal::syntax::ast::Listing;
 use crate::language::pascal::syntax::{Settings, parse_expression};
 use crate::language::{Compilation, Overflow, Request};
-use crate::machine::Limits;
-use crate::source::{Source, SourceError, SourceResult, Span};
-use crate::word::{Ty, Value};
+use crate::machine::{Limit, Limits};
+use crate::source::{Problem, Source, SourceError, SourceResult, Span};
+use crate::word::{MAX_BITS, Special, Ty, Value};
 
 use operand::Operand;
 pub(super) use scope::is_predeclared;
@@ -94,6 +94,9 @@ pub(crate) fn argument(
     code: &Code,
     limits: Limits,
 ) -> SourceResult<(Value, Vec<SourceError>)> {
+    if let Ty::Unbounded { .. } = ty {
+        return unbounded_argument(source, span, ty, code.bits, limits);
+    }
     let expr = &parse_expression(source, span)?;
     let mut assigned_constants = HashSet::new();
     let mut compiler = Compiler::new(source, code.bits, limits, &mut assigned_constants);
@@ -118,6 +121,24 @@ pub(crate) fn argument(
         _ => value.cast(ty),
     };
     Ok((fitted, compiler.warnings))
+}
+
+/// It is computed on a word longer than any that grows by itself, so that nothing wraps on the way.
+fn unbounded_argument(
+    source: &Arc<Source>,
+    span: Span,
+    ty: Ty,
+    n: u64,
+    limits: Limits,
+) -> SourceResult<(Value, Vec<SourceError>)> {
+    if let Some(special) = Special::ALL.into_iter().find(|special| special.name() == source.slice(span).trim()) {
+        let unfit = || SourceError::new(span, format!("the listing never has {} in this parameter", special.name()));
+        return (ty == Ty::EXTENDED).then(|| (special.value(n), Vec::new())).ok_or_else(unfit);
+    }
+    let long = Code::new(Arc::clone(source), (2 * n).clamp(1 << 24, MAX_BITS));
+    let (value, warnings) = argument(source, span, Ty::INTEGER, &long, limits)?;
+    let outgrown = || Problem::Outgrown(n).at(span).help(Limit::Word.remedy());
+    Ok((Value::fitting(&value.number(), ty, n).ok_or_else(outgrown)?, warnings))
 }
 
 impl Front for Compiler<'_> {

@@ -2,6 +2,7 @@
 
 use super::Reader;
 use super::meaning::{Meaning, Name};
+use super::notation::Notation;
 use super::tokens::{Kind, Token};
 use crate::source::{SourceError, Span};
 
@@ -138,7 +139,9 @@ impl<'a> Reader<'a> {
     /// Whether the document defines it. If not, a package or the command line still may.
     fn is_defined(&self, token: Token<'a>) -> bool {
         let meaning = token.name().and_then(|name| self.meanings.defined(Name::command(name)));
-        meaning.is_some_and(|meaning| !matches!(meaning, Meaning::Unknown | Meaning::If(Test::Unknown)))
+        meaning.is_some_and(|meaning| {
+            !matches!(meaning, Meaning::Unknown | Meaning::If(Test::Unknown) | Meaning::Notation(Notation::Alias(_)))
+        })
     }
 
     /// The body of a macro without parameters.

@@ -6,6 +6,7 @@ use super::Reader;
 use super::conditionals::Test;
 use super::input::{Macro, Parameter};
 use super::meaning::{Environment, Listing, Meaning, Name, Package};
+use super::notation::{Definer, Notation};
 use super::options::Options;
 use super::tokens::{Kind, Tokens};
 
@@ -35,6 +36,7 @@ pub(super) enum Definition {
     MintedOptions,
     Style,
     ShortVerb,
+    Notation(Definer),
 }
 
 impl Definition {
@@ -48,6 +50,7 @@ impl Definition {
             "booltrue" => Definition::Boolean(Some(true)),
             "setboolean" | "setbool" => Definition::Boolean(None),
             "newcommand" | "renewcommand" | "DeclareRobustCommand" => Definition::Command { replaces: true },
+            "algnewcommand" | "algrenewcommand" => Definition::Command { replaces: true },
             "providecommand" => Definition::Command { replaces: false },
             "NewDocumentCommand" | "RenewDocumentCommand" | "DeclareDocumentCommand" => Definition::DocumentCommand,
             "newenvironment" | "renewenvironment" => Definition::Environment,
@@ -62,7 +65,7 @@ impl Definition {
             "setminted" => Definition::MintedOptions,
             "lstdefinestyle" => Definition::Style,
             "lstMakeShortInline" | "DefineShortVerb" | "MakeShortVerb" => Definition::ShortVerb,
-            _ => return None,
+            _ => Definition::Notation(Definer::named(name)?),
         })
     }
 }
@@ -118,9 +121,13 @@ impl<'a> Reader<'a> {
             Definition::Let => {
                 let name = command_name(tokens);
                 tokens.eat("=");
-                let meaning = match command_name(tokens).map_or(Meaning::Unknown, |other| self.meanings.get(other)) {
-                    Meaning::Harmless => Meaning::Unknown,
-                    meaning => meaning,
+                let other = command_name(tokens);
+                let meaning = match (other.map_or(Meaning::Unknown, |other| self.meanings.get(other)), other) {
+                    (Meaning::Harmless | Meaning::Unknown, Some(Name::Command(other))) => {
+                        Meaning::Notation(Notation::Alias(other))
+                    }
+                    (Meaning::Harmless, _) => Meaning::Unknown,
+                    (meaning, _) => meaning,
                 };
                 (name?, meaning)
             }
@@ -136,6 +143,7 @@ impl<'a> Reader<'a> {
                     _ => Some(counted_parameters(tokens)),
                 };
                 let (begin, _end) = (tokens.argument(), tokens.argument());
+                self.note_wrapper(name, begin);
                 let Some(parameters) = parameters else {
                     return Some((name, Meaning::Environment(Environment::Doubtful)));
                 };
@@ -172,6 +180,7 @@ impl<'a> Reader<'a> {
                 (name, Meaning::Options(self.meanings.options(name).and(options(tokens))))
             }
             Definition::Style => (Name::Style(tokens.name()), Meaning::Options(options(tokens))),
+            Definition::Notation(definer) => self.notation(definer, tokens)?,
             Definition::ShortVerb => {
                 tokens.optional();
                 self.short_verb = Some(tokens.name().trim_start_matches('\\'));
@@ -190,7 +199,7 @@ impl<'a> Reader<'a> {
         let matters = drops
             || body.any(|token| match token.name().map(|name| self.meanings.command(name)) {
                 Some(Meaning::Macro { matters, .. }) => matters,
-                Some(Meaning::Unknown) => has_arguments && token.kind == Kind::Word,
+                Some(Meaning::Unknown | Meaning::Notation(_)) => has_arguments && token.kind == Kind::Word,
                 None | Some(Meaning::Harmless) => false,
                 Some(_) => true,
             });
@@ -241,7 +250,7 @@ impl<'a> Reader<'a> {
 }
 
 /// The command that is being defined: `\name`, `{\name}` or `\csname name\endcsname`.
-fn command_name<'a>(tokens: &mut Tokens<'a>) -> Option<Name<'a>> {
+pub(super) fn command_name<'a>(tokens: &mut Tokens<'a>) -> Option<Name<'a>> {
     let name = match tokens.argument().find(|token| !token.is_blank())?.name()? {
         "csname" => tokens.until("\\endcsname").rest().trim(),
         name => name,
@@ -265,7 +274,7 @@ fn parameter_text<'a>(tokens: &mut Tokens<'a>) -> Option<Vec<Parameter<'a>>> {
 }
 
 /// The `[2][default]` of `\newcommand`.
-fn counted_parameters<'a>(tokens: &mut Tokens<'a>) -> Vec<Parameter<'a>> {
+pub(super) fn counted_parameters<'a>(tokens: &mut Tokens<'a>) -> Vec<Parameter<'a>> {
     let count = tokens.optional().and_then(|count| count.rest().trim().parse().ok()).unwrap_or(0);
     let mut parameters = vec![Parameter::Plain; usize::min(count, 9)];
     if let (Some(default), Some(first)) = (tokens.optional(), parameters.first_mut()) {
@@ -280,6 +289,7 @@ fn specified_parameters(mut specification: Tokens) -> Option<Vec<Parameter>> {
     while let Some(token) = specification.find(|token| !token.is_blank() && !matches!(token.text, "+" | "!")) {
         parameters.push(match token.text {
             "m" => Parameter::Plain,
+            "s" => Parameter::Star,
             "o" => Parameter::Optional(specification.raw(0)),
             "O" => Parameter::Optional(specification.argument()),
             _ => return None,

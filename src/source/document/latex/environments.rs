@@ -24,6 +24,11 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Whether the text of this environment is not typeset as LaTeX.
+    pub(super) fn hides(&self, name: &'a str) -> bool {
+        matches!(self.environment_named(name), Meaning::Environment(kind) if !matches!(kind, Environment::Doubtful))
+    }
+
     /// The kind of listing that this `\begin` of the document opens, if any.
     pub(super) fn listing_begun_by(&self, begin: Token) -> Option<Listing<'a>> {
         let rest = &self.text[begin.span.end as usize..];
@@ -35,6 +40,9 @@ impl<'a> Reader<'a> {
     pub(super) fn begin(&mut self, start: Span) {
         let name = self.input.tokens().argument();
         let (start, name) = (Span { end: start.end.max(name.span().end), ..start }, name.rest().trim());
+        if self.begin_algorithm(name, start) {
+            return;
+        }
         match self.environment_named(name) {
             Meaning::Environment(Environment::Listing(listing)) => self.listing(listing, name, start),
             Meaning::Environment(Environment::Hidden) => _ = self.body_of(name, start, false),
@@ -77,6 +85,7 @@ impl<'a> Reader<'a> {
 
     fn listing(&mut self, listing: Listing<'a>, name: &str, start: Span) {
         let mut body = self.body_of(name, start, true);
+        self.gathering.iter_mut().for_each(|gathering| gathering.clauses.clear());
         let inherited = match listing.package {
             Package::Listings => self.meanings.options(Name::ListingsOptions),
             Package::Minted => self.meanings.options(Name::MintedOptions),

@@ -5,7 +5,9 @@ use std::rc::Rc;
 
 use super::conditionals::Test;
 use super::definitions::Definition;
+use super::includes::Inclusion;
 use super::input::Macro;
+use super::notation::Notation;
 use super::options::Options;
 
 #[derive(Clone)]
@@ -46,6 +48,9 @@ pub(super) enum Meaning<'a> {
     },
     Environment(Environment<'a>),
     Options(Options<'a>),
+    /// It hides nothing, and has a meaning in pseudocode.
+    Notation(Notation<'a>),
+    Include(Inclusion),
 }
 
 #[derive(Clone, Copy)]
@@ -192,7 +197,7 @@ fn command(name: &str) -> Meaning<'static> {
         | "textcolor" | "mbox" | "fbox" | "hbox" | "vbox" | "parbox" | "scalebox" | "resizebox" | "footnote"
         | "frame" | "frametitle" | "only" | "pause" | "section" | "subsection" | "paragraph" | "linewidth"
         | "textwidth" | "columnwidth" => Meaning::Harmless,
-        _ => Meaning::Unknown,
+        _ => Inclusion::named(name).map_or(Meaning::Unknown, Meaning::Include),
     }
 }
 

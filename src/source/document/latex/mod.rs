@@ -1,42 +1,30 @@
 //! LaTeX's listings, found by running as much of TeX as decides which of them are typeset.
 
+pub(super) mod algorithms;
 mod conditionals;
 mod definitions;
 mod environments;
+mod includes;
 mod input;
 mod meaning;
+pub(super) mod notation;
 mod options;
-pub(crate) mod tokens;
+pub(super) mod tokens;
+mod typeset;
 
 use std::collections::HashSet;
 
+use self::algorithms::Gathering;
 use self::conditionals::Test;
 use self::input::Input;
 use self::meaning::{Meaning, Meanings, Name};
-use self::tokens::{Kind, Token};
+use self::tokens::{Kind, Token, Tokens};
 use super::Document;
 use crate::source::Span;
 
 pub(super) fn read(text: &str) -> Document {
-    let mut reader = Reader {
-        text,
-        input: Input::new(text),
-        meanings: Meanings::default(),
-        groups: Vec::new(),
-        conditionals: Vec::new(),
-        undecided: Vec::new(),
-        lasting_doubt: None,
-        taker: None,
-        taker_of_options: None,
-        is_global: false,
-        short_verb: None,
-        settled: 0,
-        warned: HashSet::new(),
-        document: Document::default(),
-    };
-    while let Some(token) = reader.input.next() {
-        reader.step(token);
-    }
+    let mut reader = Reader::new(text, Tokens::new(text));
+    reader.read();
     // A listing in a macro is found wherever that is used, and as often.
     let mut document = reader.document;
     document.blocks.sort_by_key(|block| block.span.start);
@@ -66,6 +54,8 @@ struct Reader<'a> {
     settled: usize,
     warned: HashSet<Span>,
     document: Document,
+    /// The pseudocode so far, if that is what is looked for.
+    gathering: Option<Gathering<'a>>,
 }
 
 /// An environment, or what a pair of braces holds.
@@ -82,8 +72,36 @@ impl Group {
 }
 
 impl<'a> Reader<'a> {
+    /// Reads `document`, which is a part of `text`.
+    fn new(text: &'a str, document: Tokens<'a>) -> Reader<'a> {
+        Reader {
+            text,
+            input: Input::new(document, text.len()),
+            meanings: Meanings::default(),
+            groups: Vec::new(),
+            conditionals: Vec::new(),
+            undecided: Vec::new(),
+            lasting_doubt: None,
+            taker: None,
+            taker_of_options: None,
+            is_global: false,
+            short_verb: None,
+            settled: 0,
+            warned: HashSet::new(),
+            document: Document::default(),
+            gathering: None,
+        }
+    }
+
+    fn read(&mut self) {
+        while let Some(token) = self.input.next() {
+            self.step(token);
+        }
+    }
+
     fn step(&mut self, token: Token<'a>) {
         if token.is_blank() {
+            self.gathering.iter_mut().for_each(|gathering| gathering.clauses.extend(algorithms::clause_in(token)));
             return;
         }
         let taker = self.taker.take();
@@ -102,7 +120,8 @@ impl<'a> Reader<'a> {
     fn run(&mut self, token: Token<'a>) {
         let unknown = Some(Group { is_scope: false, doubt: Some(token.span) });
         match self.meaning(token) {
-            Meaning::Unknown => self.taker = unknown,
+            Meaning::Include(inclusion) if self.gathering.is_some() => _ = self.include(inclusion, token.span),
+            Meaning::Unknown | Meaning::Notation(_) | Meaning::Include(_) => self.taker = unknown,
             Meaning::Hook => self.taker = Some(Group { is_scope: false, doubt: None }),
             Meaning::Macro { definition, matters: true } => {
                 if !self.input.expand(&definition) {
@@ -156,7 +175,9 @@ impl<'a> Reader<'a> {
     /// Ends the document here, unless this may never run.
     fn stop(&mut self, cause: Span) {
         if self.cause_of_doubt().is_some() {
-            self.lasting_doubt.get_or_insert(cause);
+            // With nothing after it in its file, it hides nothing.
+            let is_last = { *self.input.document() }.all(|token| token.text.trim().is_empty() || token.text == "\\fi");
+            self.lasting_doubt = self.lasting_doubt.or(Some(cause).filter(|_| !is_last));
         } else {
             let document = self.input.document();
             *document = document.raw(0);

@@ -97,6 +97,11 @@ impl<'a> Tokens<'a> {
         Tokens { text, at: 0, at_is_letter: false }
     }
 
+    /// Those of a part of the text.
+    pub fn within(text: &'a str, span: Span) -> Tokens<'a> {
+        Tokens { text: &text[..span.end as usize], at: span.start as usize, at_is_letter: false }
+    }
+
     pub fn rest(&self) -> &'a str {
         &self.text[self.at..]
     }
