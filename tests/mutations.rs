@@ -21,6 +21,23 @@ fn originals() -> Vec<String> {
     [texts, compiled].concat()
 }
 
+fn pseudocode() -> Vec<String> {
+    let paths =
+        ["tests/pseudocode", "programs/arithmetic", "programs/paper"].into_iter().flat_map(crate::common::files);
+    let sources = paths.filter(|path| ["tex", "algo"].iter().any(|ending| path.extension().unwrap() == *ending));
+    sources.map(|path| std::fs::read_to_string(path).unwrap()).collect()
+}
+
+/// The text, cut after each of `ends`, with some pieces deleted or replaced by others.
+fn damaged(text: &str, ends: &[char], edits: Vec<(Index, Index, bool)>) -> String {
+    let mut words: Vec<&str> = text.split_inclusive(ends).collect();
+    for (place, other, deletes) in edits {
+        let (place, other) = (place.index(words.len()), *other.get(&words));
+        words[place] = if deletes { "" } else { other };
+    }
+    words.concat()
+}
+
 proptest! {
     #![proptest_config(crate::common::seeded(1500))]
 
@@ -29,11 +46,14 @@ proptest! {
         text in select(originals()),
         edits in prop::collection::vec(any::<(Index, Index, bool)>(), 1..3),
     ) {
-        let mut words: Vec<&str> = text.split_inclusive([' ', '\n', '(', '[']).collect();
-        for (place, other, deletes) in edits {
-            let (place, other) = (place.index(words.len()), *other.get(&words));
-            words[place] = if deletes { "" } else { other };
-        }
-        exercise(&words.concat());
+        exercise(&damaged(&text, &[' ', '\n', '(', '['], edits));
+    }
+
+    #[test]
+    fn damaged_pseudocode_is_refused_or_runs_like_what_show_prints(
+        text in select(pseudocode()),
+        edits in prop::collection::vec(any::<(Index, Index, bool)>(), 1..4),
+    ) {
+        exercise(&damaged(&text, &[' ', '\n', '(', '[', '{', '}', '$'], edits));
     }
 }

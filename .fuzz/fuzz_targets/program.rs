@@ -1,5 +1,5 @@
 //! Any text, as a listing, a document or assembly: it is refused with a message, or it runs, and then
-//! its compiled form runs alike.
+//! its compiled form runs alike, and so does what `show` prints of pseudocode.
 #![no_main]
 
 #[path = "../../tests/common/exercise.rs"]
