@@ -90,7 +90,7 @@ fn a_proof_finds_the_one_bad_input() {
 fn a_general_product_is_undecided() {
     let source = "{@ ensures result = unsigned(y * x) } function f(x, y: unsigned): unsigned; begin f := x * y end;";
     for (limit, reason) in [("--max-memory 8MiB", "--max-memory"), ("--timeout 0.2", "time limit")] {
-        let (code, proof) = judged("prove", source, limit);
+        let (code, proof) = judged("prove", source, &format!("--method diagrams {limit}"));
         assert_eq!((code, &proof["verdict"], &proof["failing"]), (4, &json!("undecided"), &Value::Null));
         assert!(
             [reason, "line 1", "wordram check"].iter().all(|word| proof["reason"].as_str().unwrap().contains(word)),

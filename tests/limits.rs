@@ -198,7 +198,7 @@ fn the_words_of_a_proof_count_toward_the_limit() {
     let source =
         "{@ ensures result = 0 } function f(x: unsigned): unsigned; var a: array[1..500] of unsigned; i: integer;
         begin for i := 1 to 500 do a[i] := not x end;";
-    let verdict = |limit: &str| fed(&format!("prove - -n 512 --max-memory {limit}"), source);
+    let verdict = |limit: &str| fed(&format!("prove - -n 512 --method diagrams --max-memory {limit}"), source);
     assert!(verdict("2MiB").stdout.contains("outgrew `--max-memory`"));
     verdict("16MiB").output();
 }

@@ -73,6 +73,12 @@ fn the_sharding_example_prints_what_the_page_shows() {
 }
 
 #[test]
+#[ignore = "needs z3"]
+fn the_solvers_examples_print_what_the_page_shows() {
+    assert!(run_examples(Some("z3")) > 0);
+}
+
+#[test]
 fn every_link_leads_somewhere() {
     for page in pages() {
         let text = std::fs::read_to_string(&page).unwrap();

@@ -19,7 +19,7 @@ use crate::word::{Radix, Value};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// It holds for every input, by a symbolic run.
+    /// It holds for every input, by one of the methods of `prove`.
     Proved,
     /// It holds for every input, each of which was run.
     Exhausted,
@@ -66,8 +66,11 @@ pub struct Check {
     pub reason: Option<String>,
     /// The lengths of open arrays that the verdict is about, if the routine takes any.
     pub lengths: Option<Vec<u64>>,
-    /// How many inputs met `requires`.
+    /// What gave `prove` its verdict: `diagrams`, `enumeration`, `samples` or the name of a solver.
+    pub method: Option<String>,
+    /// How many inputs met `requires`, if they were counted. A solver does not count.
     pub(crate) inputs: UBig,
+    pub(crate) is_counted: bool,
     pub(crate) parameters: Vec<String>,
     /// Whether all inputs were in view, or only samples.
     pub(crate) is_complete: bool,
@@ -101,7 +104,9 @@ impl Check {
             counterexample: None,
             reason,
             lengths: None,
+            method: None,
             inputs,
+            is_counted: true,
             parameters,
             is_complete: false,
             has_requires: false,

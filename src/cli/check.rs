@@ -1,5 +1,6 @@
-//! `check` and `prove`, which differ only in how they judge a contract.
+//! `check`, and what `prove` shares with it.
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -11,15 +12,14 @@ use super::{Failure, Status, Terminal, parse};
 use crate::check::{self, Plan, Verdict};
 use crate::contract::Contract;
 use crate::inputs::Shard;
-use crate::program::{Compiled, Error, Judging};
-use crate::prove::Scope;
+use crate::program::{Compiled, Error, Judging, Program};
 use crate::report::check::{Request, json, shell_word, text};
 use crate::report::json_line;
 
 #[derive(Args)]
-struct Claims {
+pub(super) struct Claims {
     #[arg(help = PROGRAM)]
-    program: PathBuf,
+    pub program: PathBuf,
     #[arg(short = 'n', long, value_name = "LIST", value_parser = parse::word_lengths, help = LENGTHS)]
     bits: Option<parse::List<u64>>,
     #[command(flatten)]
@@ -35,9 +35,9 @@ struct Claims {
     length: Option<parse::List<u64>>,
     /// Keep each argument and element below 2^B
     #[arg(long, value_name = "B", value_parser = parse::count)]
-    input_bits: Option<u64>,
+    pub input_bits: Option<u64>,
     #[command(flatten)]
-    common: Common,
+    pub common: Common,
 }
 
 /// Test the contracts: on every input if at most 2^20 are allowed, else on samples
@@ -67,19 +67,8 @@ pub(super) struct Check {
     threads: Option<usize>,
 }
 
-/// Decide the contracts for every input, and count the inputs by their steps
-#[derive(Args)]
-#[command(after_help = "\
-Examples:
-  wordram prove bitcount -n 1..64,128
-  wordram prove paper/printed -n 32 --input-bits 16")]
-pub(super) struct Prove {
-    #[command(flatten)]
-    claims: Claims,
-}
-
 /// A bar on standard error, which draws nothing unless that is a terminal.
-fn progress_bar(compiled: &Compiled, contract: &Contract, template: &str) -> ProgressBar {
+pub(super) fn progress_bar(compiled: &Compiled, contract: &Contract, template: &str) -> ProgressBar {
     let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
     let bar = ProgressBar::no_length()
         .with_style(style)
@@ -95,14 +84,15 @@ impl Check {
         let Check { claims, samples, seed, exhaustive, shard, threads } = self;
         let plan = Plan {
             input_bits: claims.input_bits,
-            lengths: claims.scope().lengths,
+            lengths: claims.lengths(),
             exhaustive,
             samples,
             seed,
             shard: shard.unwrap_or_default(),
             threads,
         };
-        claims.judge(terminal, plan.shard, false, &mut |compiled, contract, start| {
+        let request = Request { shard: plan.shard, ..claims.request() };
+        let judge: Judging = &mut |compiled, contract, start| {
             let bar = progress_bar(compiled, contract, "{msg} {wide_bar} {percent}% ({eta} left)");
             let progress = |done: u64, total: u64| {
                 bar.update(|state| {
@@ -113,58 +103,64 @@ impl Check {
             let check = check::check(&compiled.code, contract, compiled.options_since(start), plan, &progress);
             bar.finish_and_clear();
             check
-        })
-    }
-}
-
-impl Prove {
-    pub fn execute(self, terminal: &mut Terminal) -> Result<Status, Failure> {
-        self.claims.judge(terminal, Shard::default(), true, &mut |compiled, contract, start| {
-            let spinner = progress_bar(compiled, contract, "{spinner} {msg} ({elapsed})");
-            let check = compiled.prove(contract, self.claims.scope(), start);
-            spinner.finish_and_clear();
-            check
-        })
+        };
+        claims.judge(&claims.load()?, terminal, &request, judge, &|out, check| text(out, check, &request))
     }
 }
 
 impl Claims {
-    fn scope(&self) -> Scope<'_> {
-        Scope { input_bits: self.input_bits, lengths: self.length.as_ref().map(|list| &list.0[..]) }
+    pub fn lengths(&self) -> Option<&[u64]> {
+        self.length.as_ref().map(|list| &list.0[..])
     }
 
-    fn judge(&self, terminal: &mut Terminal, shard: Shard, is_proof: bool, judge: Judging) -> Result<Status, Failure> {
+    pub fn load(&self) -> Result<Program, Failure> {
         let program = self.common.load(&self.program, &self.requires)?;
         let program = self.ensures.iter().fold(program, |program, clause| program.ensuring(clause));
-        let program = self.oblivious.iter().fold(program, |program, parameters| program.oblivious_of(parameters));
-        let model = self.common.cost.clone();
-        let options = self.common.repeated();
-        let request = Request {
-            program: shell_word(&self.program.to_string_lossy()),
-            options,
-            input_bits: self.input_bits,
-            shard,
-            model,
-            is_proof,
-        };
-        let mut checks = Vec::new();
-        let mut lengths = self
-            .bits
+        Ok(self.oblivious.iter().fold(program, |program, parameters| program.oblivious_of(parameters)))
+    }
+
+    pub fn word_lengths(&self, program: &Program) -> Vec<u64> {
+        self.bits
             .clone()
             .map_or_else(|| vec![program.bits_for_inputs(program.checking_bits(), self.input_bits)], |list| list.0)
-            .into_iter();
-        let outcome = lengths.try_for_each(|n| {
-            let found = program.each_contract(n, self.bits.is_none(), &mut |warning| terminal.warn(warning), judge)?;
-            if !self.common.json {
-                terminal.print(|out| found.iter().try_for_each(|check| text(out, check, &request)))?;
-            }
-            checks.extend(found);
-            Ok::<_, Failure>(())
+    }
+
+    pub fn request(&self) -> Request {
+        Request {
+            program: shell_word(&self.program.to_string_lossy()),
+            options: self.common.repeated(),
+            input_bits: self.input_bits,
+            shard: Shard::default(),
+            model: self.common.cost.clone(),
+            is_proof: false,
+            shows_all_counts: false,
+        }
+    }
+
+    /// `show` writes a check as text.
+    pub fn judge(
+        &self,
+        program: &Program,
+        terminal: &mut Terminal,
+        request: &Request,
+        judge: Judging,
+        show: &dyn Fn(&mut dyn Write, &check::Check) -> io::Result<()>,
+    ) -> Result<Status, Failure> {
+        let (mut checks, mut printer) = (Vec::new(), Terminal::new());
+        let outcome = self.word_lengths(program).into_iter().try_for_each(|n| {
+            let mut printed = Ok(());
+            program.judge_each(n, self.bits.is_none(), &mut |warning| terminal.warn(warning), judge, &mut |check| {
+                if !self.common.json && printed.is_ok() {
+                    printed = printer.print(|out| show(out, &check));
+                }
+                checks.push(check);
+            })?;
+            printed
         });
         let any = |verdict: Verdict| checks.iter().any(|check| check.verdict == verdict);
         // What was found before an error at one word length is not lost.
         if self.common.json && (!checks.is_empty() || matches!(outcome, Err(Failure::Program(Error::NothingToCheck)))) {
-            terminal.print(|out| json_line(out, &json(&checks, &request)))?;
+            terminal.print(|out| json_line(out, &json(&checks, request)))?;
         } else if any(Verdict::Sampled) {
             terminal.print(|out| {
                 writeln!(

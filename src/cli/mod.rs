@@ -8,6 +8,7 @@ mod list;
 mod measure;
 mod options;
 mod parse;
+mod prove;
 mod run;
 mod show;
 mod system;
@@ -54,7 +55,7 @@ enum Command {
     Trace(trace::Trace),
     Compile(compile::Compile),
     Check(check::Check),
-    Prove(check::Prove),
+    Prove(prove::Prove),
     Measure(measure::Measure),
     List(list::List),
     Show(show::Show),

@@ -25,15 +25,14 @@ pub(crate) struct Judge<'a> {
     work_per_start: u64,
 }
 
-fn is_effort(quantity: Quantity) -> bool {
-    matches!(quantity, Quantity::Steps | Quantity::Cost | Quantity::Count(_))
-}
-
 impl<'a> Judge<'a> {
     pub fn new(code: &'a Code, contract: &'a Contract, options: Options<'a>) -> Judge<'a> {
         let detailed = contract.needs(|quantity| matches!(quantity, Quantity::Count(_)));
-        let patience =
-            if contract.needs(is_effort) { (FIRST_LOOK / work_per_step(code.bits)).max(4096) } else { u64::MAX };
+        let patience = if contract.needs(Quantity::is_effort) {
+            (FIRST_LOOK / work_per_step(code.bits)).max(4096)
+        } else {
+            u64::MAX
+        };
         let by_space = options.by_space || contract.needs(|quantity| quantity == Quantity::Space);
         let by_call =
             options.by_call || contract.needs(|quantity| matches!(quantity, Quantity::Calls(_) | Quantity::StepsOf(_)));
@@ -55,6 +54,11 @@ impl<'a> Judge<'a> {
         steps
             .saturating_mul(work_per_step(self.code.bits))
             .saturating_add(self.trials.saturating_mul(self.work_per_start))
+    }
+
+    /// The steps of all its runs, those of the functions in clauses too.
+    pub fn steps(&self) -> u64 {
+        self.runner.steps
     }
 
     /// The first `requires` on the word length alone that is false.
@@ -222,7 +226,7 @@ impl<'a> Judge<'a> {
 
     /// An `ensures` that a run cannot meet once it has used so much.
     fn lost_clause(&mut self, arguments: &[Value], spent: &Spent) -> Option<&'a Clause> {
-        let mut bounds = self.ensures.iter().filter(|clause| clause.mentions(is_effort));
+        let mut bounds = self.ensures.iter().filter(|clause| clause.mentions(Quantity::is_effort));
         bounds.find(|clause| self.concrete(arguments, None).rules_out(&clause.term, true, spent))
     }
 

@@ -83,7 +83,7 @@ impl Range {
     }
 
     /// The range of an operation that is monotone in each operand while the other stays.
-    fn corners(&self, other: &Range, op: impl Fn(&IBig, &IBig) -> IBig) -> Range {
+    pub fn corners(&self, other: &Range, op: impl Fn(&IBig, &IBig) -> IBig) -> Range {
         let along = |a: &IBig| Range::only(op(a, &other.low)).join(&Range::only(op(a, &other.high)));
         along(&self.low).join(&along(&self.high))
     }

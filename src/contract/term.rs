@@ -25,6 +25,13 @@ pub(crate) enum Quantity {
     StepsOf(RoutineId),
 }
 
+impl Quantity {
+    /// Whether it is a sum over the steps, which only grows.
+    pub fn is_effort(self) -> bool {
+        matches!(self, Quantity::Steps | Quantity::Cost | Quantity::Count(_))
+    }
+}
+
 /// It stands for a number or for an array; which, was settled when it was resolved.
 #[derive(Clone)]
 pub(crate) enum Term {

@@ -14,6 +14,8 @@ use crate::word::{Value, Words, narrow, with_words};
 pub(crate) struct Options<'a> {
     pub limits: Limits,
     pub deadline: Option<Instant>,
+    /// Ends a run before its deadline, if it has one.
+    pub is_called_off: Option<&'a (dyn Fn() -> bool + Sync)>,
     pub model: &'a Model,
     /// Whether to count by class and by instruction, which takes a pass over the code for each run.
     pub detailed: bool,
@@ -28,6 +30,7 @@ impl<'a> Options<'a> {
         Options {
             limits,
             deadline: limits.deadline(Instant::now()),
+            is_called_off: None,
             model,
             detailed: true,
             by_space: false,
@@ -36,7 +39,7 @@ impl<'a> Options<'a> {
     }
 
     pub fn is_overdue(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline || self.is_called_off.is_some_and(|is| is()))
     }
 }
 

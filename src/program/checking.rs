@@ -8,7 +8,7 @@ use super::{Compiled, DEFAULT_BITS, Error, Program, Root, longer_word};
 use crate::check::{self, Check, Plan, Verdict};
 use crate::contract::{Contract, Parsed};
 use crate::isa::ClaimKind;
-use crate::prove::Scope;
+use crate::prove::{Solver, Strategy};
 use crate::source::{Diagnostic, SourceError};
 
 /// Judges one contract. The time limit counts from the instant, for all contracts at one length.
@@ -21,7 +21,7 @@ impl Program {
     /// # Errors
     /// As [`Program::compile`], or if there is no `ensures` to check.
     pub fn check(&self, n: u64) -> Result<Vec<Check>, Error> {
-        self.each_contract(n, false, &mut |_| {}, &mut |compiled, contract, start| {
+        self.each_contract(n, &mut |compiled, contract, start| {
             check::check(
                 &compiled.code,
                 contract,
@@ -32,26 +32,39 @@ impl Program {
         })
     }
 
-    /// Decides each contract for every input at word length `n`.
+    /// Decides each contract for every input at word length `n`. If its own diagrams are slow to, it also
+    /// runs each of `z3`, `cvc5` and `bitwuzla` that is on the path.
     ///
     /// # Errors
     /// As [`Program::check`].
     pub fn prove(&self, n: u64) -> Result<Vec<Check>, Error> {
-        let scope = Scope { input_bits: None, lengths: self.lengths.as_deref() };
-        self.each_contract(n, false, &mut |_| {}, &mut |compiled, contract, start| {
-            compiled.prove(contract, scope, start)
+        let strategy =
+            Strategy { lengths: self.lengths.as_deref(), solvers: &Solver::installed(), ..Strategy::default() };
+        self.each_contract(n, &mut |compiled, contract, start| {
+            compiled.proof(contract, strategy, start).decide(&|_| {})
         })
     }
 
-    /// If the word `may_grow`, a contract is judged again at twice the length while numbers outgrow it.
-    pub(crate) fn each_contract(
+    fn each_contract(&self, n: u64, judge: Judging) -> Result<Vec<Check>, Error> {
+        let mut checks = Vec::new();
+        self.judge_each(n, false, &mut |_| {}, judge, &mut |check| checks.push(check)).map(|()| checks)
+    }
+
+    /// Hands on each check as soon as it is made. If the word `may_grow`, a contract is judged again at twice
+    /// the length while numbers outgrow it.
+    pub(crate) fn judge_each(
         &self,
         n: u64,
         may_grow: bool,
         warn: &mut dyn FnMut(&Diagnostic),
         judge: Judging,
-    ) -> Result<Vec<Check>, Error> {
-        let (mut checks, start) = (Vec::new(), Instant::now());
+        take: &mut dyn FnMut(Check),
+    ) -> Result<(), Error> {
+        let (mut has_any, start) = (false, Instant::now());
+        let mut take = |check| {
+            has_any = true;
+            take(check)
+        };
         let mut warnings = self.remarks();
         for roots in self.checked()?.chunk_by(|&a, &b| self.are_of_one_part(a, b)) {
             let (mut build, mut built) = match self.build(n, roots) {
@@ -59,7 +72,7 @@ impl Program {
                     let undecided = |&root: &Root| {
                         Check::new(n, &self.outline(root).name.text, Verdict::Undecided, Some(limit.in_one_line()))
                     };
-                    checks.extend(roots.iter().map(undecided));
+                    roots.iter().map(undecided).for_each(&mut take);
                     continue;
                 }
                 built => built?,
@@ -90,11 +103,11 @@ impl Program {
                 if check.verdict != Verdict::Skipped {
                     warnings.drain(..).for_each(|warning| warn(&warning));
                 }
-                checks.push(check);
+                take(check);
             }
             warnings.clear();
         }
-        if checks.is_empty() { Err(Error::NothingToCheck) } else { Ok(checks) }
+        if has_any { Ok(()) } else { Err(Error::NothingToCheck) }
     }
 
     /// A clause that calls the routine itself, where `--with` has one of that name, would hold whatever it did.

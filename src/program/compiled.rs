@@ -4,12 +4,11 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::Error;
-use crate::check::Check;
 use crate::contract::Contract;
 use crate::cost::{Counts, Model};
 use crate::isa::{Code, RoutineId, assembly};
 use crate::machine::{Host, Limits, Options, Record, Streams, machine};
-use crate::prove;
+use crate::prove::{Proof, Strategy};
 use crate::report::trace::{Style, Tracer};
 use crate::source::Diagnostic;
 use crate::word::Value;
@@ -102,8 +101,13 @@ impl Compiled {
         &self.contract
     }
 
-    pub(crate) fn prove(&self, contract: &Arc<Contract>, scope: prove::Scope, start: Instant) -> Check {
-        prove::prove(&self.code, contract, self.limits, &self.model, scope, start)
+    pub(crate) fn proof<'a>(
+        &'a self,
+        contract: &'a Arc<Contract>,
+        strategy: Strategy<'a>,
+        start: Instant,
+    ) -> Proof<'a> {
+        Proof { code: &self.code, contract, limits: self.limits, model: &self.model, strategy, start }
     }
 
     pub(crate) fn execute(&self, arguments: Vec<Value>, host: &mut dyn Host) -> Record<'_> {

@@ -23,6 +23,7 @@ pub(crate) struct Request {
     pub shard: Shard,
     pub model: String,
     pub is_proof: bool,
+    pub shows_all_counts: bool,
 }
 
 /// `word` as a shell reads it back.
@@ -57,7 +58,7 @@ pub(crate) fn json(checks: &[Check], request: &Request) -> Json {
             "n": check.n,
             "entry": check.entry,
             "verdict": check.verdict.name(),
-            "inputs": check.inputs.to_string(),
+            "inputs": check.is_counted.then(|| check.inputs.to_string()),
             "counterexample": counterexample,
             "reason": check.reason,
         });
@@ -85,6 +86,7 @@ pub(crate) fn json(checks: &[Check], request: &Request) -> Json {
                     .collect::<Map<_, _>>()
             };
             let cost = census.and_then(|census| spread(&census.costs));
+            entry["method"] = json!(check.method);
             entry["failing"] = json!(census.map(|census| census.failing.to_string()));
             entry["steps"] = json!(census.map(steps));
             entry["cost"] = json!(cost.map(
@@ -120,7 +122,10 @@ fn listed(numbers: &[u64]) -> String {
 }
 
 pub(crate) fn text(out: &mut dyn Write, check: &Check, request: &Request) -> io::Result<()> {
-    let inputs = format!("{} input{}", many(&check.inputs), if check.inputs.is_one() { "" } else { "s" });
+    let inputs = match check.is_counted {
+        true => format!("{} input{}", many(&check.inputs), if check.inputs.is_one() { "" } else { "s" }),
+        false => "inputs".into(),
+    };
     let mut scope =
         request.input_bits.filter(|&bits| bits < check.n).map(|bits| format!(" below 2^{bits}")).unwrap_or_default();
     if let Some((bits, is_signed)) = check.magnitude {
@@ -155,7 +160,17 @@ pub(crate) fn text(out: &mut dyn Write, check: &Check, request: &Request) -> io:
     if let Some(found) = &check.counterexample {
         counterexample(out, check, found, request)?;
     }
-    check.census.as_ref().map_or(Ok(()), |census| distribution(out, census, request))
+    check.census.as_ref().map_or(Ok(()), |census| distribution(out, census, request))?;
+    check.method.as_ref().map_or(Ok(()), |method| writeln!(out, "  by {method}"))
+}
+
+/// What there is to add, if the verdict was shown before its counts were in.
+pub(crate) fn sequel(out: &mut dyn Write, check: &Check, request: &Request) -> io::Result<()> {
+    match &check.census {
+        Some(_) if check.verdict == Verdict::Failed => text(out, check, request),
+        Some(census) => distribution(out, census, request),
+        None => Ok(()),
+    }
 }
 
 fn counterexample(out: &mut dyn Write, check: &Check, found: &Counterexample, request: &Request) -> io::Result<()> {
@@ -226,9 +241,19 @@ fn typed(arguments: &[Value]) -> Option<String> {
 }
 
 fn distribution(out: &mut dyn Write, census: &Census, request: &Request) -> io::Result<()> {
+    const MOST_ROWS: usize = 20;
     let Some((least, mean, greatest)) = spread(&census.costs) else { return Ok(()) };
     let rows = census.steps.iter().map(|(steps, inputs)| vec![steps.to_string(), many(inputs)]);
-    table(out, "  ", 0, &[vec!["steps".into(), "inputs".into()]].into_iter().chain(rows).collect::<Vec<_>>())?;
+    match spread(&census.steps).zip(census.steps.iter().rev().max_by_key(|&(_, inputs)| inputs)) {
+        Some(((fewest, _, most), (commonest, _))) if census.steps.len() > MOST_ROWS && !request.shows_all_counts => {
+            let counts = census.steps.len();
+            writeln!(
+                out,
+                "  steps: {counts} counts from {fewest} to {most}, most often {commonest}; `--all-counts` lists them"
+            )?
+        }
+        _ => table(out, "  ", 0, &[vec!["steps".into(), "inputs".into()]].into_iter().chain(rows).collect::<Vec<_>>())?,
+    }
     // A mean that only rounds to an extreme should not read as equal to it.
     let rounded = format!("{mean:.4}").trim_end_matches('0').trim_end_matches('.').to_owned();
     let mean = match rounded {

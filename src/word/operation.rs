@@ -27,7 +27,7 @@ pub(crate) enum Unary {
 
 /// Shifts and rotations act within the width of a's type and read b as unsigned. Comparisons give
 /// 1 or 0; order goes by value and equality by bits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Binary {
     /// a + b
     Add,

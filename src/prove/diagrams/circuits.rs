@@ -1,118 +1,44 @@
-//! Unbounded integers that depend on the input: arithmetic as circuits of diagrams.
+//! Arithmetic as circuits of diagrams.
 
-use std::ops::Deref;
-use std::rc::Rc;
+use dashu_int::IBig;
+use dashu_int::ops::UnsignedAbs;
 
-use dashu_int::ops::{BitTest, UnsignedAbs};
-use dashu_int::{IBig, UBig};
-
-use super::budget::Charge;
-use super::diagrams::{Bit, Diagrams};
+use super::integer::{Int, Vector};
+use super::sets::{Bit, Diagrams};
 use crate::contract::{Measure, on_integers};
+use crate::prove::symbolic::{Logic, Sets};
 use crate::word::{Binary, Outcome, Trap, bit_length, wrap};
 
 /// A divisor or a factor with at most this many possible values is split into its cases.
 const FEW_CASES: usize = 300;
+/// So is the factor of a constant, in a search by cases.
+const VERY_FEW_CASES: usize = 16;
 
-/// Equal integers are equal values.
-#[derive(Clone, PartialEq)]
-pub(super) enum Int {
-    Known(IBig),
-    /// Two's complement from bit 0 up. The last bit is the sign, and differs from the one before.
-    Bits(Rc<Vector>),
-}
+impl Logic for Diagrams {
+    type Int = Int;
 
-/// Bits that count toward the memory limit.
-pub(super) struct Vector {
-    bits: Box<[Bit]>,
-    _charge: Charge,
-}
-
-impl Vector {
-    fn bytes(len: usize) -> u64 {
-        const OVERHEAD: u64 = 64;
-        (len as u64).saturating_mul(size_of::<Bit>() as u64).saturating_add(OVERHEAD)
-    }
-}
-
-impl Deref for Vector {
-    type Target = [Bit];
-
-    fn deref(&self) -> &[Bit] {
-        &self.bits
-    }
-}
-
-impl PartialEq for Vector {
-    fn eq(&self, other: &Vector) -> bool {
-        std::ptr::eq(self, other) || self.bits == other.bits
-    }
-}
-
-impl Default for Int {
-    fn default() -> Int {
-        Int::Known(IBig::ZERO)
-    }
-}
-
-impl Int {
-    pub fn known(number: impl Into<IBig>) -> Int {
-        Int::Known(number.into())
+    /// Merging turns known values into diagrams. A search by cases has other means to keep them.
+    fn most_apart(&self) -> usize {
+        if self.is_by_cases.get() { 1 } else { 8 }
     }
 
-    /// The last of `bits` is the sign.
-    pub fn from_bits(mut bits: Vec<Bit>) -> Int {
-        while matches!(&bits[..], [.., below, sign] if below == sign) {
-            bits.pop();
-        }
-        if bits.iter().any(|bit| matches!(bit, Bit::Diagram(_))) {
-            return Int::Bits(Rc::new(Vector { _charge: Charge::of(Vector::bytes(bits.len())), bits: bits.into() }));
-        }
-        let mut pattern = UBig::ZERO;
-        (0..bits.len())
-            .rev()
-            .filter(|&position| bits[position] == Bit::TRUE)
-            .for_each(|position| pattern.set_bit(position));
-        Int::Known(wrap(pattern.into(), bits.len().max(1) as u64, true))
+    fn known(a: &Int) -> Option<&IBig> {
+        if let Int::Known(number) = a { Some(number) } else { None }
     }
 
-    /// 1 where the condition holds, else 0.
-    pub fn from_truth(condition: Bit) -> Int {
-        Int::from_bits(vec![condition, Bit::FALSE])
+    fn length(&self, a: &Int) -> u64 {
+        a.len() as u64
     }
 
-    /// The bits up to and including the sign, which repeats from there on.
-    pub fn len(&self) -> usize {
-        match self {
-            Int::Known(number) => bit_length(number) as usize + 1,
-            Int::Bits(bits) => bits.len(),
-        }
+    fn flag(&self, condition: Bit) -> Outcome<Int> {
+        Ok(Int::from_truth(condition))
     }
 
-    pub fn bit(&self, position: usize) -> Bit {
-        match self {
-            Int::Known(number) => Bit::Constant(number.bit(position)),
-            Int::Bits(bits) => bits[position.min(bits.len() - 1)].clone(),
-        }
+    fn negative(&self, a: &Int) -> Outcome<Bit> {
+        Ok(a.sign())
     }
 
-    pub fn sign(&self) -> Bit {
-        self.bit(self.len())
-    }
-}
-
-impl Diagrams {
-    fn vector(&self, len: usize, bit: impl FnMut(usize) -> Outcome<Bit>) -> Outcome<Int> {
-        // It grows by doubling. A vector of a large share of the limit could only waste the time.
-        self.budget.admit(Vector::bytes(len).saturating_mul(2))?;
-        if Vector::bytes(len).saturating_mul(16) > self.max_memory.max(1 << 20) {
-            return Err(Trap::Exhausted);
-        }
-        (0..len).map(bit).collect::<Outcome<_>>().map(Int::from_bits)
-    }
-
-    /// One of the operators of [`crate::contract::Integers::apply`], right in the low `width` bits.
-    pub fn apply(&self, op: Binary, a: &Int, b: &Int, width: usize) -> Outcome<Int> {
+    fn apply(&self, op: Binary, a: &Int, b: &Int, width: usize) -> Outcome<Int> {
         if let (Int::Known(a), Int::Known(b)) = (a, b) {
             return Ok(Int::Known(on_integers(op, a, b)));
         }
@@ -133,45 +59,26 @@ impl Diagrams {
         }
     }
 
-    fn sum(&self, a: &Int, b: &Int, subtract: bool, width: usize) -> Outcome<Int> {
-        let (len, mut carry) = ((a.len().max(b.len()) + 1).min(width), Bit::Constant(subtract));
-        self.vector(len, |i| {
-            let (x, y) = (a.bit(i), self.xor(&b.bit(i), &Bit::Constant(subtract))?);
-            let differ = self.xor(&x, &y)?;
-            let digit = self.xor(&differ, &carry)?;
-            if i + 1 < len {
-                carry = self.select(&differ, &carry, &x)?;
-            }
-            Ok(digit)
-        })
-    }
-
-    pub fn equal(&self, a: &Int, b: &Int) -> Outcome<Bit> {
-        self.equal_among(Bit::TRUE, a, b)
-    }
-
-    /// Those of `inputs` for which the two are equal. Beyond a function's `requires`, it and its
-    /// reference may differ in ways that no small diagram describes.
-    pub fn equal_among(&self, inputs: Bit, a: &Int, b: &Int) -> Outcome<Bit> {
+    /// Beyond a function's `requires`, it and its reference may differ in ways that no small diagram describes.
+    fn equal_among(&self, inputs: Bit, a: &Int, b: &Int) -> Outcome<Bit> {
         (0..a.len().max(b.len())).try_fold(inputs, |equal, i| self.without(&equal, &self.xor(&a.bit(i), &b.bit(i))?))
     }
 
-    pub fn less(&self, a: &Int, b: &Int) -> Outcome<Bit> {
+    fn less(&self, a: &Int, b: &Int) -> Outcome<Bit> {
         let sign = a.len().max(b.len()) - 1;
         (0..=sign).try_fold(Bit::FALSE, |less, i| {
             self.select(&self.xor(&a.bit(i), &b.bit(i))?, &if i == sign { a.bit(i) } else { b.bit(i) }, &less)
         })
     }
 
-    pub fn choose(&self, condition: &Bit, then: &Int, otherwise: &Int) -> Outcome<Int> {
+    fn choose(&self, condition: &Bit, then: &Int, otherwise: &Int) -> Outcome<Int> {
         if then == otherwise {
             return Ok(then.clone());
         }
         self.vector(then.len().max(otherwise.len()), |i| self.select(condition, &then.bit(i), &otherwise.bit(i)))
     }
 
-    /// `a` times 2^`up`, rounded down, and right in the low `width` bits.
-    pub fn shift(&self, a: &Int, up: i64, width: usize) -> Outcome<Int> {
+    fn shift(&self, a: &Int, up: i64, width: usize) -> Outcome<Int> {
         let places = usize::try_from(up.unsigned_abs()).unwrap_or(usize::MAX);
         match a {
             Int::Known(a) if up >= 0 => Ok(Int::Known(a << places)),
@@ -182,8 +89,7 @@ impl Diagrams {
         }
     }
 
-    /// The number that the low `width` bits of `a` stand for.
-    pub fn wrap(&self, a: &Int, width: u64, signed: bool) -> Outcome<Int> {
+    fn wrap(&self, a: &Int, width: u64, signed: bool) -> Outcome<Int> {
         let width_in_bits = width as usize;
         match a {
             Int::Known(a) => Ok(Int::Known(wrap(a.clone(), width, signed))),
@@ -194,8 +100,7 @@ impl Diagrams {
         }
     }
 
-    /// The one value that `a` has for the present inputs.
-    pub fn exact(&self, a: &Int) -> Outcome<IBig> {
+    fn exact(&self, a: &Int) -> Outcome<IBig> {
         let bits = match a {
             Int::Known(number) => return Ok(number.clone()),
             Int::Bits(bits) => bits,
@@ -204,9 +109,7 @@ impl Diagrams {
         bits.iter().rev().try_fold(sign, |high, bit| Ok(2 * high + IBig::from(self.decide(bit)?)))
     }
 
-    /// Each value that `a` has for some of `inputs`, with those inputs, unless there are more than
-    /// `most`.
-    pub fn cases(&self, a: &Int, inputs: &Bit, most: usize) -> Outcome<Option<Vec<(IBig, Bit)>>> {
+    fn cases(&self, a: &Int, inputs: &Bit, most: usize) -> Outcome<Option<Vec<(IBig, Bit)>>> {
         let mut cases = vec![(IBig::ZERO, inputs.clone())];
         for position in (0..a.len()).rev() {
             let (bit, digit) = (a.bit(position), if position + 1 == a.len() { -1 } else { 1 });
@@ -221,14 +124,64 @@ impl Diagrams {
         Ok(Some(cases))
     }
 
+    fn measure(&self, measure: Measure, a: &Int) -> Outcome<Int> {
+        let mut positions = 0..a.len() - 1;
+        match (measure, a) {
+            (Measure::Ones, Int::Known(a)) => Ok(Int::known(a.unsigned_abs().count_ones())),
+            (Measure::Ones, _) => positions.try_fold(Int::default(), |ones, i| {
+                self.apply(Binary::Add, &ones, &Int::from_truth(a.bit(i)), usize::MAX)
+            }),
+            (Measure::Length, Int::Known(a)) => Ok(Int::known(bit_length(a))),
+            (Measure::Length, _) => {
+                positions.try_fold(Int::default(), |length, i| self.choose(&a.bit(i), &Int::known(i + 1), &length))
+            }
+            (Measure::TrailingZeros { of_zero }, _) => {
+                positions.try_rfold(Int::known(of_zero), |zeros, i| self.choose(&a.bit(i), &Int::known(i), &zeros))
+            }
+        }
+    }
+}
+
+impl Diagrams {
+    fn vector(&self, len: usize, bit: impl FnMut(usize) -> Outcome<Bit>) -> Outcome<Int> {
+        // It grows by doubling. A vector of a large share of the limit could only waste the time.
+        self.budget.admit(Vector::bytes(len).saturating_mul(2))?;
+        if Vector::bytes(len).saturating_mul(16) > self.max_memory.max(1 << 20) {
+            return Err(Trap::Exhausted);
+        }
+        (0..len).map(bit).collect::<Outcome<_>>().map(Int::from_bits)
+    }
+
+    fn sum(&self, a: &Int, b: &Int, subtract: bool, width: usize) -> Outcome<Int> {
+        let (len, mut carry) = ((a.len().max(b.len()) + 1).min(width), Bit::Constant(subtract));
+        self.vector(len, |i| {
+            let (x, y) = (a.bit(i), self.xor(&b.bit(i), &Bit::Constant(subtract))?);
+            let differ = self.xor(&x, &y)?;
+            let digit = self.xor(&differ, &carry)?;
+            if i + 1 < len {
+                carry = self.select(&differ, &carry, &x)?;
+            }
+            Ok(digit)
+        })
+    }
+
     fn has_few_values(&self, a: &Int) -> Outcome<bool> {
-        Ok(self.cases(a, &self.inputs.borrow(), FEW_CASES)?.is_some())
+        Ok(self.cases(a, &self.inputs(), FEW_CASES)?.is_some())
+    }
+
+    /// Whether to fork on the factor of a constant, which spreads it over a word of `width` bits.
+    fn splits(&self, factor: &Int, constant: &IBig, width: usize) -> Outcome<bool> {
+        let spreads = width != usize::MAX && constant.unsigned_abs().count_ones() > 3;
+        Ok(self.is_by_cases.get() && spreads && self.cases(factor, &self.inputs(), VERY_FEW_CASES)?.is_some())
     }
 
     /// Shifts and adds, from the multiplier's top bit down. Each partial sum is then the low part
     /// of the product of a shorter word, moved up; from the bottom up the diagrams explode.
     fn product(&self, a: &Int, b: &Int, width: usize) -> Outcome<Int> {
         let (x, multiplier) = match (a, b) {
+            (x, Int::Known(constant)) | (Int::Known(constant), x) if self.splits(x, constant, width)? => {
+                return Ok(Int::Known(self.exact(x)? * constant));
+            }
             (x, Int::Known(constant)) | (Int::Known(constant), x) => (x, Int::Known(constant.clone())),
             _ if self.has_few_values(b)? => return self.apply(Binary::Mul, a, &Int::Known(self.exact(b)?), width),
             _ if self.has_few_values(a)? => return self.apply(Binary::Mul, b, &Int::Known(self.exact(a)?), width),
@@ -270,22 +223,36 @@ impl Diagrams {
             _ => self.negated_if(a_negative, &remainder),
         }
     }
+}
 
-    /// Of a number that is not negative for the present inputs.
-    pub fn measure(&self, measure: Measure, a: &Int) -> Outcome<Int> {
-        let mut positions = 0..a.len() - 1;
-        match (measure, a) {
-            (Measure::Ones, Int::Known(a)) => Ok(Int::known(a.unsigned_abs().count_ones())),
-            (Measure::Ones, _) => positions.try_fold(Int::default(), |ones, i| {
-                self.apply(Binary::Add, &ones, &Int::from_truth(a.bit(i)), usize::MAX)
-            }),
-            (Measure::Length, Int::Known(a)) => Ok(Int::known(bit_length(a))),
-            (Measure::Length, _) => {
-                positions.try_fold(Int::default(), |length, i| self.choose(&a.bit(i), &Int::known(i + 1), &length))
-            }
-            (Measure::TrailingZeros { of_zero }, _) => {
-                positions.try_rfold(Int::known(of_zero), |zeros, i| self.choose(&a.bit(i), &Int::known(i), &zeros))
-            }
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::inputs::Domain;
+    use crate::prove::symbolic::Symbolic;
+    use crate::prove::task::Clock;
+    use crate::word::conformance::{cases, conforms, seeded};
+    use crate::word::{Ty, Words};
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+
+        /// Each operand is a different word for other inputs, so the circuits are really built.
+        #[test]
+        fn symbolic_words_match_the_reference(case in cases(vec![1, 2, 3, 5, 8, 33, 64, 65, 130]), known in 0..4_usize) {
+            let domain = Domain::new([Ty::Boolean; 2].into_iter(), 8, None);
+            Diagrams::with(&domain, 1 << 24, Clock::default(), |diagrams| {
+                let words = Symbolic { logic: diagrams, bits: case.n };
+                let switches: Vec<Bit> = diagrams.arguments(&domain, &Bit::TRUE).unwrap().iter().map(|argument| argument.bit(0)).collect();
+                diagrams.turn_to(diagrams.and(&switches[0], &switches[1]).unwrap());
+                let lift = |position: usize, number: &IBig| {
+                    let decoy = if position == known { number.clone() } else { !number * 3 };
+                    diagrams.choose(&switches[position], &words.word(number).unwrap(), &words.word(&decoy).unwrap()).unwrap()
+                };
+                conforms(&words, lift, &case);
+            });
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use crate::prove::symbolic::Charge;
 use crate::word::{Outcome, Trap, grantable};
 
 /// A node, with its place in the tables of its level as they grow.
@@ -14,28 +15,6 @@ const LEAST: u64 = 1 << 20;
 /// The address space that the system's allocator sets aside for the three threads of a search.
 const ARENAS: u64 = 256 << 20;
 
-thread_local! {
-    /// The bytes in live [`Charge`]s. A search has a thread to itself.
-    static CHARGED: Cell<u64> = const { Cell::new(0) };
-}
-
-/// Bytes that count toward the limit for as long as this lives.
-#[derive(Default)]
-pub(super) struct Charge(u64);
-
-impl Charge {
-    pub fn of(bytes: u64) -> Charge {
-        CHARGED.set(CHARGED.get() + bytes);
-        Charge(bytes)
-    }
-}
-
-impl Drop for Charge {
-    fn drop(&mut self) {
-        CHARGED.set(CHARGED.get() - self.0);
-    }
-}
-
 /// Operations on diagrams recurse once for each variable, and a clause once for each level of its tree.
 pub(super) fn stack_bytes(variables: u64) -> u64 {
     (64 << 20) + 3072 * variables
@@ -43,7 +22,7 @@ pub(super) fn stack_bytes(variables: u64) -> u64 {
 
 /// `max_memory`, or as much as the system grants beside the threads of a search. `None` if it has
 /// no room even for those.
-pub(super) fn available(max_memory: u64, variables: u64) -> Option<u64> {
+pub(in crate::prove) fn available(max_memory: u64, variables: u64) -> Option<u64> {
     let idle_worker = std::env::var("OXIDD_STACK_SIZE").ok().and_then(|bytes| bytes.parse().ok()).unwrap_or(1 << 30);
     let threads = stack_bytes(variables).saturating_add(idle_worker).saturating_add(ARENAS);
     let spare = grantable(max_memory.max(LEAST).saturating_add(threads)).checked_sub(threads)?;
@@ -51,7 +30,7 @@ pub(super) fn available(max_memory: u64, variables: u64) -> Option<u64> {
 }
 
 /// Nodes, and everything else that a search holds, share what the cache leaves of the limit.
-pub(super) struct Budget {
+pub(in crate::prove) struct Budget {
     pub nodes: usize,
     pub cache_entries: usize,
     shared: u64,
@@ -78,7 +57,7 @@ impl Budget {
 
     /// Fails unless `bytes` fit beside the nodes and all that is charged.
     pub fn admit(&self, bytes: u64) -> Outcome<()> {
-        let held = self.most_nodes.get() * BYTES_PER_NODE + CHARGED.get();
+        let held = self.most_nodes.get() * BYTES_PER_NODE + Charge::total();
         if held.saturating_add(bytes) <= self.shared { Ok(()) } else { Err(Trap::Exhausted) }
     }
 }

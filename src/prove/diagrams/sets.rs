@@ -1,8 +1,7 @@
 //! Boolean functions of the input's bits, on OxiDD. A function is also the set of inputs that
 //! make it true.
 
-use std::cell::{Cell, RefCell};
-use std::time::Instant;
+use std::cell::Cell;
 
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
@@ -14,7 +13,8 @@ use super::budget::Budget;
 use super::integer::Int;
 use super::survey;
 use crate::inputs::{Domain, patterns};
-use crate::machine::Limit;
+use crate::prove::symbolic::{Logic, Present, Sets};
+use crate::prove::task::Clock;
 use crate::word::{Outcome, Trap, Value};
 
 /// Garbage is collected once there are this many nodes, and then whenever their number has tripled.
@@ -22,7 +22,7 @@ const FIRST_COLLECTION: usize = 1 << 22;
 
 /// Equal functions are equal values.
 #[derive(Clone, PartialEq, Eq)]
-pub(super) enum Bit {
+pub(in crate::prove) enum Bit {
     Constant(bool),
     Diagram(BCDDFunction),
 }
@@ -36,7 +36,7 @@ impl Bit {
     }
 }
 
-pub(super) struct Diagrams {
+pub(in crate::prove) struct Diagrams {
     manager: BCDDManagerRef,
     constants: [BCDDFunction; 2],
     /// For each slot of the domain, the variable of each of its bits.
@@ -44,13 +44,12 @@ pub(super) struct Diagrams {
     variable_count: u32,
     pub max_memory: u64,
     pub budget: Budget,
-    deadline: Option<Instant>,
+    /// Whether forks make cases, so that it pays to fork on a factor of a constant.
+    pub is_by_cases: Cell<bool>,
+    clock: Clock,
     operations: Cell<u32>,
     next_collection: Cell<usize>,
-    /// The inputs that the present computation is about.
-    pub inputs: RefCell<Bit>,
-    /// The condition on which a computation has just found that it must fork.
-    fork: RefCell<Option<Bit>>,
+    present: Present<Bit>,
 }
 
 impl Diagrams {
@@ -59,7 +58,7 @@ impl Diagrams {
     /// Bits of high significance come first, so that a carry, which flows upward, is built on top of
     /// what is there already. The arguments' bits alternate, which keeps their sums and comparisons
     /// linear in size.
-    pub fn with(domain: &Domain, max_memory: u64, deadline: Option<Instant>, work: impl FnOnce(&Diagrams)) {
+    pub fn with(domain: &Domain, max_memory: u64, clock: Clock, work: impl FnOnce(&Diagrams)) {
         let mut variables: Vec<Vec<u32>> = domain.slots().map(|(_, width)| vec![0; width as usize]).collect();
         // Elements at the same index lie side by side, since it is those that are compared.
         let mut slots: Vec<(usize, usize)> =
@@ -80,7 +79,6 @@ impl Diagrams {
             [BCDDFunction::f(manager), BCDDFunction::t(manager)]
         });
         let (operations, next_collection) = (Cell::new(0), Cell::new(FIRST_COLLECTION.min(budget.nodes / 2)));
-        let (inputs, fork) = (RefCell::new(Bit::TRUE), RefCell::new(None));
         let diagrams = Diagrams {
             manager,
             constants,
@@ -88,24 +86,14 @@ impl Diagrams {
             variable_count,
             max_memory,
             budget,
-            deadline,
+            is_by_cases: Cell::new(false),
+            clock,
             operations,
             next_collection,
-            inputs,
-            fork,
+            present: Present::new(Bit::TRUE),
         };
         // Inside the manager, an operation need not set up the thread's allocator again.
         diagrams.manager.with_manager_shared(|_| work(&diagrams));
-    }
-
-    /// Fails once the time is up.
-    pub fn tick(&self) -> Outcome<()> {
-        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) { Err(Trap::Exhausted) } else { Ok(()) }
-    }
-
-    /// The limit behind a [`Trap::Exhausted`].
-    pub fn exhausted(&self) -> Limit {
-        if self.tick().is_err() { Limit::Time } else { Limit::Memory }
     }
 
     fn build(&self, operation: impl Fn() -> AllocResult<BCDDFunction>) -> Outcome<Bit> {
@@ -152,31 +140,6 @@ impl Diagrams {
         }
     }
 
-    pub fn not(&self, a: &Bit) -> Outcome<Bit> {
-        match a {
-            Bit::Constant(truth) => Ok(Bit::Constant(!truth)),
-            Bit::Diagram(a) => a.not().map(Bit::Diagram).map_err(|_| Trap::Exhausted),
-        }
-    }
-
-    pub fn and(&self, a: &Bit, b: &Bit) -> Outcome<Bit> {
-        match (a, b) {
-            (Bit::Constant(truth), other) | (other, Bit::Constant(truth)) => {
-                Ok(if *truth { other.clone() } else { Bit::FALSE })
-            }
-            (Bit::Diagram(a), Bit::Diagram(b)) => self.build(|| a.and(b)),
-        }
-    }
-
-    /// The inputs in `a` but not in `b`.
-    pub fn without(&self, a: &Bit, b: &Bit) -> Outcome<Bit> {
-        self.and(a, &self.not(b)?)
-    }
-
-    pub fn or(&self, a: &Bit, b: &Bit) -> Outcome<Bit> {
-        self.not(&self.without(&self.not(a)?, b)?)
-    }
-
     pub fn xor(&self, a: &Bit, b: &Bit) -> Outcome<Bit> {
         match (a, b) {
             (Bit::Constant(truth), other) | (other, Bit::Constant(truth)) => {
@@ -196,26 +159,6 @@ impl Diagrams {
             Bit::Constant(truth) => Ok(if *truth { then } else { otherwise }.clone()),
             Bit::Diagram(condition) => self.build(|| condition.ite(self.function(then), self.function(otherwise))),
         }
-    }
-
-    /// The truth of `condition`, if all the present inputs agree on it. If not, it is the condition
-    /// that [`Diagrams::forks`] divides them by.
-    pub fn decide(&self, condition: &Bit) -> Outcome<bool> {
-        let inputs = self.inputs.borrow();
-        match self.and(&inputs, condition)? {
-            Bit::Constant(false) => Ok(false),
-            agreeing if agreeing == *inputs => Ok(true),
-            agreeing => {
-                self.fork.replace(Some(agreeing));
-                Err(Trap::Undetermined)
-            }
-        }
-    }
-
-    /// The two parts into which the present inputs fall, after a [`Trap::Undetermined`].
-    pub fn forks(&self) -> Outcome<[Bit; 2]> {
-        let agreeing = self.fork.take().expect("an undetermined condition was recorded");
-        Ok([self.without(&self.inputs.borrow(), &agreeing)?, agreeing])
     }
 
     fn variable(&self, variable: u32) -> Outcome<Bit> {
@@ -279,5 +222,43 @@ impl Diagrams {
     pub fn count(&self, inputs: &Bit) -> Outcome<UBig> {
         let admit = |bytes| self.tick().and_then(|()| self.budget.admit(bytes));
         survey::count(self.function(inputs), self.variable_count, admit)
+    }
+}
+
+impl Sets for Diagrams {
+    type Set = Bit;
+    const NONE: Bit = Bit::FALSE;
+    const ALL: Bit = Bit::TRUE;
+
+    fn not(&self, a: &Bit) -> Outcome<Bit> {
+        match a {
+            Bit::Constant(truth) => Ok(Bit::Constant(!truth)),
+            Bit::Diagram(a) => a.not().map(Bit::Diagram).map_err(|_| Trap::Exhausted),
+        }
+    }
+
+    fn and(&self, a: &Bit, b: &Bit) -> Outcome<Bit> {
+        match (a, b) {
+            (Bit::Constant(truth), other) | (other, Bit::Constant(truth)) => {
+                Ok(if *truth { other.clone() } else { Bit::FALSE })
+            }
+            (Bit::Diagram(a), Bit::Diagram(b)) => self.build(|| a.and(b)),
+        }
+    }
+
+    fn present(&self) -> &Present<Bit> {
+        &self.present
+    }
+
+    fn tick(&self) -> Outcome<()> {
+        self.clock.tick()
+    }
+
+    fn admit(&self, bytes: u64) -> Outcome<()> {
+        self.budget.admit(bytes)
+    }
+
+    fn max_memory(&self) -> u64 {
+        self.max_memory
     }
 }

@@ -6,7 +6,7 @@ use crate::isa::{Code, RoutineId};
 /// They are the same for all inputs of a path, so only paths with equal marks are merged. They hold only
 /// what the contract names.
 #[derive(Clone, Default, PartialEq)]
-pub(super) struct Marks {
+pub(in crate::prove) struct Marks {
     pub space: u64,
     watched: Vec<Watched>,
 }

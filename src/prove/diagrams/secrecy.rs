@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::diagrams::{Bit, Diagrams};
 use super::integer::Int;
+use super::sets::{Bit, Diagrams};
 use crate::contract::Contract;
 use crate::inputs::Domain;
+use crate::prove::symbolic::{Logic, Sets, Watch};
 use crate::word::{Outcome, Value};
 
 /// Two inputs that break the claim of this number.
@@ -15,7 +16,7 @@ pub(super) struct Leak {
     pub pair: [Vec<Value>; 2],
 }
 
-pub(super) struct Watch<'a> {
+pub(super) struct Lookout<'a> {
     diagrams: &'a Diagrams,
     domain: &'a Domain,
     allowed: Bit,
@@ -26,30 +27,14 @@ pub(super) struct Watch<'a> {
     pub leak: Option<Leak>,
 }
 
-impl<'a> Watch<'a> {
-    pub fn new(diagrams: &'a Diagrams, domain: &'a Domain, contract: &Contract, allowed: Bit) -> Outcome<Watch<'a>> {
+impl<'a> Lookout<'a> {
+    pub fn new(diagrams: &'a Diagrams, domain: &'a Domain, contract: &Contract, allowed: Bit) -> Outcome<Lookout<'a>> {
         let mut claims = Vec::new();
         for claim in &contract.oblivious {
             let slots: Vec<usize> = claim.secrets.iter().flat_map(|&position| domain.slots_of(position)).collect();
             claims.push((slots.clone(), diagrams.cube(&slots)?));
         }
-        Ok(Watch { diagrams, domain, allowed, claims, seen: HashMap::new(), leak: None })
-    }
-
-    /// Notes what some inputs show at the step of this number: which instruction it is, and what that reveals.
-    pub fn observe(&mut self, step: u64, inputs: &Bit, sights: &[Int]) -> Outcome<()> {
-        for (place, sight) in sights.iter().enumerate() {
-            // With all inputs on one path, no other can come to this step.
-            let (inputs, sight) = if *inputs == self.allowed {
-                (inputs.clone(), sight.clone())
-            } else {
-                self.joined((step, place), inputs, sight)?
-            };
-            if self.leak.is_none() && matches!(sight, Int::Bits(_)) {
-                self.leak = self.leak_in(&inputs, &sight)?;
-            }
-        }
-        Ok(())
+        Ok(Lookout { diagrams, domain, allowed, claims, seen: HashMap::new(), leak: None })
     }
 
     fn joined(&mut self, key: (u64, usize), inputs: &Bit, sight: &Int) -> Outcome<(Bit, Int)> {
@@ -81,5 +66,22 @@ impl<'a> Watch<'a> {
             }
         }
         Ok(None)
+    }
+}
+
+impl Watch<Diagrams> for Lookout<'_> {
+    fn observe(&mut self, step: u64, inputs: &Bit, sights: &[Int]) -> Outcome<bool> {
+        for (place, sight) in sights.iter().enumerate() {
+            // With all inputs on one path, no other can come to this step.
+            let (inputs, sight) = if *inputs == self.allowed {
+                (inputs.clone(), sight.clone())
+            } else {
+                self.joined((step, place), inputs, sight)?
+            };
+            if self.leak.is_none() && matches!(sight, Int::Bits(_)) {
+                self.leak = self.leak_in(&inputs, &sight)?;
+            }
+        }
+        Ok(self.leak.is_none())
     }
 }
