@@ -41,7 +41,7 @@ fn result(listing: &str, arguments: &str) -> Value {
 }
 
 /// Formulas in `a` and `b`, with their values and their steps.
-const FORMULAS: [(&str, &str, &str, &str); 45] = [
+const FORMULAS: [(&str, &str, &str, &str); 46] = [
     (r"\lfloor a/b \rfloor", "-7 2", "-4", "div"),
     (r"\left\lceil \frac{a}{b} \right\rceil", "-7 2", "-3", "div"),
     (r"\lceil a/b \rceil", "7 2", "4", "div"),
@@ -69,6 +69,7 @@ const FORMULAS: [(&str, &str, &str, &str); 45] = [
     (r"a b", "5 3", "15", "mul"),
     (r"a (b + 1)^2 + a", "5 2", "50", "add add mul mul"),
     (r"(a \oplus b) \mathbin{\&} 6", "12 10", "6", "and xor"),
+    (r"xor(a, b)", "12 10", "6", "xor"),
     (r"a \mid b", "12 10", "14", "or"),
     (r"a \land b", "12 10", "8", "and"),
     (r"\lnot a", "5 0", "-6", "not"),
@@ -97,6 +98,12 @@ fn a_formula_has_its_value_and_one_step_for_each_operator() {
         let classes = counts.flat_map(|(class, count)| vec![class.as_str(); count.as_u64().unwrap() as usize]);
         assert_eq!((&run["result"], classes.collect::<Vec<_>>().join(" ")), (&json!(value), steps.into()), "{formula}");
     }
+}
+
+#[test]
+fn a_text_keeps_its_signs_and_layout_is_passed_over() {
+    let body = r"\begin{minipage}[t][2cm]{5cm} \State \textbf{print} ``$a \le b$'' \vfill \end{minipage}";
+    assert!(ran("f.tex", &function(body), "1 2")["output"].as_str().unwrap().contains('≤'));
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::source::{SourceError, SourceResult, Span, descend};
 use crate::word::Binary;
 
 /// The functions that every listing has, unless it defines their names. Case makes no difference.
-const FUNCTIONS: [(&str, usize, Form); 19] = [
+const FUNCTIONS: [(&str, usize, Form); 20] = [
     ("floor", 1, Form::Written(Written::Floor)),
     ("ceil", 1, Form::Written(Written::Ceil)),
     ("ceiling", 1, Form::Written(Written::Ceil)),
@@ -25,6 +25,7 @@ const FUNCTIONS: [(&str, usize, Form); 19] = [
     ("gcd", 2, Form::Op(Op::Gcd)),
     ("pow", 2, Form::Op(Op::Pow)),
     ("mod", 2, Form::Op(Op::Mod)),
+    ("xor", 2, Form::Op(Op::Xor)),
     ("iif", 3, Form::Op(Op::Choice)),
     ("random", 2, Form::Op(Op::Random)),
 ];

@@ -17,7 +17,7 @@ const SILENT: &str = "left right big Big bigg Bigg bigl bigr Bigl Bigr biggl big
     dontprintsemicolon SetAlgoLined SetAlgoNoLine SetAlgoVlined SetAlgoNoEnd SetLine SetVline SetNoline LinesNumbered \
     LinesNotNumbered LinesNumberedHidden SetNoFillComment SetSideCommentLeft SetSideCommentRight NoCaptionOfAlgo \
     SetAlgoShortEnd SetAlgoLongEnd AlgoDontDisplayBlockMarkers singlespacing onehalfspacing newpage operator@font";
-const SPACES: &str = ", ; : > enspace thinspace space hfill";
+const SPACES: &str = ", ; : > enspace thinspace space hfill vfill";
 /// Commands that print nothing, and how many arguments they take.
 const DROPPED: [(usize, &str); 2] = [
     (

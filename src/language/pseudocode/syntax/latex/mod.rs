@@ -184,7 +184,7 @@ impl Writer<'_> {
                 nodes.optional();
             }
             "minipage" | "multicols" | "varwidth" | "spacing" if begins => {
-                nodes.optional();
+                while nodes.optional().is_some() {}
                 nodes.argument();
             }
             "minipage" | "multicols" | "varwidth" | "spacing" | "center" | "flushleft" | "small" | "footnotesize" => {}

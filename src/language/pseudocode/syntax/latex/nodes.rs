@@ -25,6 +25,7 @@ pub(super) fn text_of(nodes: Nodes) -> String {
         NodeKind::Command(name) if matches!(name.as_str(), "_" | "gcd" | "min" | "max") => name.clone(),
         NodeKind::Command(name) => match super::super::symbols::command(name, node.span) {
             super::Kind::Word(word) => word,
+            super::Kind::Sign(sign) => sign.into(),
             _ => String::new(),
         },
         _ => String::new(),
