@@ -1,4 +1,4 @@
-//! Runs Pascal listings on words of any length, and counts every step.
+//! Runs C, Pascal and pseudocode on words of any length, and counts every step.
 //!
 //! A [`Program`] is a listing or an assembly file. Compiled for a word length, it can be run and
 //! traced; its contracts can be checked or proved.

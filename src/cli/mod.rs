@@ -41,7 +41,7 @@ Exit codes:
   3  a fault or a limit stopped `run` or `trace`
   4  nothing was broken, but something is undecided or was not checked";
 
-/// Runs Pascal listings on words of any length, and counts every step.
+/// Runs C, Pascal and pseudocode on words of any length, and counts every step.
 #[derive(Parser)]
 #[command(name = "wordram", version, after_help = EXAMPLES, max_term_width = 100)]
 struct Arguments {
