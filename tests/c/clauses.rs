@@ -68,6 +68,8 @@ fn a_function_is_one_however_its_pointers_are_passed() {
         [verdicts(text, &format!("check {clause}")), verdicts(text, &format!("prove {clause}"))],
         [["f exhausted"], ["f proved"]]
     );
+    let assembly = on(&text.replace("void f(", "/*@ ensures calls(clear) == 2 */ void f("), "compile");
+    fed("check -", assembly.output()).output();
 }
 
 #[test]
