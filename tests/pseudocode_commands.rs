@@ -177,3 +177,11 @@ fn petersens_method_and_the_arithmetic_keep_their_contracts() {
         wordram(&format!("check {name} --samples 100 --input-bits 100")).output();
     }
 }
+
+#[test]
+fn the_assembly_gives_every_result() {
+    for (returned, expected) in [("a + 1, a - 1", "[4, 2]\n"), ("[a, 7]", "[3, 7]\n"), ("[a], 0", "[[3], 0]\n")] {
+        let assembly = on("f.algo", &format!("F(a)\n    return {returned}\n"), "compile FILE");
+        assert_eq!(on("f.wra", assembly.output(), "run FILE 3 -q").output(), expected);
+    }
+}

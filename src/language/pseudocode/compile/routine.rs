@@ -63,10 +63,13 @@ impl Compiler<'_> {
         let results = &self.found.signatures[&self.routine].results;
         for (position, &result) in results.iter().enumerate() {
             let shape = self.shape(result);
-            let name = self.fresh(id, &if position == 0 { "result".into() } else { format!("result{}", position + 1) });
+            // Assembly text knows such a parameter by its name.
+            let is_own = position == 0 && shape.dimensions.is_empty();
+            let name = if is_own { "result".into() } else { format!("%out{}", position + 1) };
+            let name = self.emit.code.fresh_name(Namespace::Storage(Some(id)), &name);
             let code = &mut self.emit.code;
-            let returned = match (shape.dimensions.is_empty(), position) {
-                (true, 0) => {
+            let returned = match (shape.dimensions.is_empty(), is_own) {
+                (_, true) => {
                     code[id].result = Some(code.add_variable(Some(id), name, shape.element));
                     continue;
                 }
