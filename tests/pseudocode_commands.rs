@@ -185,3 +185,9 @@ fn the_assembly_gives_every_result() {
         assert_eq!(on("f.wra", assembly.output(), "run FILE 3 -q").output(), expected);
     }
 }
+
+#[test]
+fn assembly_keeps_its_word_length() {
+    let assembly = on("f.algo", FACTORIAL, "compile FILE");
+    on("f.wra", assembly.output(), "run FILE 25").fails(3, &["outgrew"]);
+}

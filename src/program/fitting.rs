@@ -49,6 +49,9 @@ pub(crate) fn longer_word(n: u64, limit: Option<Limit>) -> Option<u64> {
 
 impl<'a, T: AsRef<str>> Fitting<'a, T> {
     pub fn new(program: &'a Program, mut compiled: Compiled, texts: &'a [T], may_grow: bool) -> Result<Self, Error> {
+        // A text that names its word length keeps it.
+        let entry = program.entry()?;
+        let may_grow = may_grow && program.text(entry).bits(&[entry.outline], &[]).is_none();
         loop {
             let n = compiled.code.bits;
             match compiled.arguments(texts) {

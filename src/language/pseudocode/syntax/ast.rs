@@ -374,5 +374,6 @@ impl Routine {
 
 /// A name with `_` for what is no letter or digit.
 pub(crate) fn identifier(name: &str) -> String {
-    name.chars().map(|character| if character.is_alphanumeric() { character } else { '_' }).collect()
+    let characters = name.chars().chain(name.is_empty().then_some('_'));
+    characters.map(|character| if character.is_alphanumeric() { character } else { '_' }).collect()
 }
