@@ -85,7 +85,7 @@ impl Logic for Formulas {
             return Ok(then.clone());
         }
         if let Some((then, otherwise)) = self.as_flag(then)?.zip(self.as_flag(otherwise)?) {
-            return self.flag(self.select(*condition, then, otherwise)?);
+            return self.flag(self.select_briefly(*condition, then, otherwise)?);
         }
         // Unsigned words are held as signed ones. Choosing among the former lets the two readings cancel.
         if let Some(Node::Wrap { width, signed: true, .. }) =
@@ -233,7 +233,7 @@ impl Formulas {
         {
             let [then, otherwise] =
                 [1, 0].map(|a| [1, 0].map(|b| truth(on_integers(op, &a.into(), &b.into()).is_one())));
-            return self.flag(self.select(
+            return self.flag(self.select_briefly(
                 a,
                 self.select(b, then[0], then[1])?,
                 self.select(b, otherwise[0], otherwise[1])?,

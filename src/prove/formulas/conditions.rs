@@ -5,9 +5,9 @@
 
 use super::terms::{Condition, Formulas, Id, Int, Node};
 use crate::contract::Range;
-use crate::prove::symbolic::{Present, Sets};
+use crate::prove::symbolic::{Logic, Present, Sets};
 use crate::source::descend;
-use crate::word::{Binary, Outcome};
+use crate::word::{Binary, Outcome, Trap};
 
 const FALSE: Condition = Condition(0);
 const TRUE: Condition = Condition(1);
@@ -31,6 +31,10 @@ impl Sets for Formulas {
 
     fn or(&self, a: &Condition, b: &Condition) -> Outcome<Condition> {
         self.select(*a, TRUE, *b)
+    }
+
+    fn gathered(&self, a: &Condition, b: &Condition) -> Outcome<Condition> {
+        self.select_briefly(*a, TRUE, *b)
     }
 
     fn telling(&self, some: &Condition, others: &Condition) -> Outcome<Condition> {
@@ -87,12 +91,35 @@ impl Formulas {
             _ if let Some(&selected) = self.store.borrow().selections.get(&key) => return Ok(selected),
             _ => self.tick().and_then(|()| self.room_for(0))?,
         }
+        self.fuel.set(self.fuel.get().checked_sub(1).ok_or(Trap::Undetermined)?);
         let atom = self.top(condition).max(self.top(then)).max(self.top(otherwise));
         let [condition, then, otherwise] = key.map(|operand| self.branches(operand, atom));
         let side = |side: usize| descend(|| self.select(condition[side], then[side], otherwise[side]));
         let selected = self.decision(atom, side(0)?, side(1)?)?;
         self.store.borrow_mut().selections.insert(key, selected);
         Ok(selected)
+    }
+
+    /// A selection that does not grow much. A choice among later atoms by earlier ones would grow
+    /// exponentially, so its operands then become atoms themselves.
+    pub(super) fn select_briefly(
+        &self,
+        condition: Condition,
+        then: Condition,
+        otherwise: Condition,
+    ) -> Outcome<Condition> {
+        const FUEL: u64 = 512;
+        self.fuel.set(FUEL);
+        let selected = self.select(condition, then, otherwise);
+        self.fuel.set(u64::MAX);
+        let atom = |operand: Condition| match operand {
+            TRUE | FALSE => Ok(operand),
+            _ => self.comparison(Binary::Eq, self.flag(operand)?, Self::int(1)),
+        };
+        match selected {
+            Err(Trap::Undetermined) => self.select(atom(condition)?, atom(then)?, atom(otherwise)?),
+            selected => selected,
+        }
     }
 
     /// A condition that agrees with this one wherever `care` holds: the restriction of Coudert and Madre.

@@ -1,6 +1,6 @@
 //! Terms over the inputs. Each is stored once, after its operands, with a range that holds for every input.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
 use dashu_int::IBig;
@@ -66,6 +66,8 @@ pub(super) struct Store {
 pub(in crate::prove) struct Formulas {
     pub(super) store: RefCell<Store>,
     pub(super) present: Present<Condition>,
+    /// How many more nodes a selection may visit.
+    pub(super) fuel: Cell<u64>,
     pub(super) clock: Clock,
     pub(super) max_memory: u64,
 }
@@ -115,7 +117,7 @@ impl Formulas {
     pub fn new(max_memory: u64, clock: Clock) -> Formulas {
         let nodes = [false, true].map(|truth| (Node::Truth(truth), Range::only(truth))).into();
         let store = RefCell::new(Store { nodes, ..Store::default() });
-        Formulas { store, present: Present::new(Condition(1)), clock, max_memory }
+        Formulas { store, present: Present::new(Condition(1)), fuel: Cell::new(u64::MAX), clock, max_memory }
     }
 
     pub(super) fn room_for(&self, bytes: u64) -> Outcome<()> {

@@ -67,11 +67,11 @@ impl<'a, L: Logic> Run<'a, L> {
             match evaluate(&clause.term, code, self) {
                 Ok(truth) => {
                     let is_false = logic.zero(&truth)?;
-                    parts.holds = logic.or(&parts.holds, &logic.without(&inputs, &is_false)?)?;
-                    parts.fails = logic.or(&parts.fails, &logic.and(&inputs, &is_false)?)?;
+                    parts.holds = logic.gathered(&parts.holds, &logic.without(&inputs, &is_false)?)?;
+                    parts.fails = logic.gathered(&parts.fails, &logic.and(&inputs, &is_false)?)?;
                 }
                 Err(Trouble::Undetermined) => pending.extend(logic.forks()?.map(|inputs| (inputs, self.calls.clone()))),
-                Err(Trouble::Undefined(_)) => parts.undefined = logic.or(&parts.undefined, &inputs)?,
+                Err(Trouble::Undefined(_)) => parts.undefined = logic.gathered(&parts.undefined, &inputs)?,
                 Err(Trouble::Limit(Limit::Memory | Limit::Time)) => return Err(Trap::Exhausted),
                 Err(Trouble::Limit(limit)) => stop(logic, &mut parts.stopped, limit, &inputs)?,
             }

@@ -48,6 +48,11 @@ pub(in crate::prove) trait Sets {
         self.not(&self.without(&self.not(a)?, b)?)
     }
 
+    /// The same set as [`Sets::or`] gives, though less may be plain of it.
+    fn gathered(&self, a: &Self::Set, b: &Self::Set) -> Outcome<Self::Set> {
+        self.or(a, b)
+    }
+
     /// A condition that holds for `some` and for none of the `others`, which are apart from them.
     fn telling(&self, some: &Self::Set, _others: &Self::Set) -> Outcome<Self::Set> {
         Ok(some.clone())
