@@ -191,3 +191,9 @@ fn assembly_keeps_its_word_length() {
     let assembly = on("f.algo", FACTORIAL, "compile FILE");
     on("f.wra", assembly.output(), "run FILE 25").fails(3, &["outgrew"]);
 }
+
+#[test]
+fn a_line_of_endless_statements_is_refused() {
+    let listing = format!("F(x)\n    {}return x\n", "if x = 0 then x = 1; ".repeat(2000));
+    on("f.algo", &listing, "run FILE 0").fails(2, &["f.algo:2:"]);
+}

@@ -75,8 +75,16 @@ pub(crate) fn read(
 }
 
 fn likeliest(source: &Source, span: Span) -> Option<(&'static Language, Likeness)> {
-    let likenesses = LANGUAGES.iter().rev().map(|language| (language, (language.recognise)(source, span)));
-    likenesses.max_by_key(|&(_, likeness)| likeness).filter(|&(_, likeness)| likeness > Likeness::No)
+    let mut perhaps = None;
+    // Python and Go can pass for the pseudocode of papers, in which their operators mean other things.
+    for language in LANGUAGES.iter().filter(|it| it.typeset.is_none() || foreign_by_text(source, span).is_none()) {
+        match (language.recognise)(source, span) {
+            Likeness::Surely => return Some((language, Likeness::Surely)),
+            Likeness::Perhaps => perhaps = perhaps.or(Some((language, Likeness::Perhaps))),
+            Likeness::No => {}
+        }
+    }
+    perhaps
 }
 
 fn of_block(
@@ -109,15 +117,18 @@ fn of_file(
     if let Some(language) = assembly.filter(|it| (it.recognise)(source, file) == Likeness::Surely).or(by_ending) {
         return Ok(language);
     }
-    let starts_a_line = |start: &&str| source.slice(file).lines().any(|line| line.trim_start().starts_with(start));
-    let by_text = || FOREIGN.iter().find(|(_, _, starts)| starts.iter().any(starts_a_line)).map(|&(name, ..)| name);
     let own = likeliest(source, file).map(|(language, _)| language);
-    match foreign_named(ending).or_else(|| own.is_none().then(by_text).flatten()) {
+    match foreign_named(ending).or_else(|| own.is_none().then(|| foreign_by_text(source, file)).flatten()) {
         Some(foreign) => {
             Err(ReadError::Nothing(format!("cannot run `{}`: {}", source.file_of(file), refusal(foreign))))
         }
         None => Ok(own.unwrap_or(&LANGUAGES[0])),
     }
+}
+
+fn foreign_by_text(source: &Source, span: Span) -> Option<&'static str> {
+    let starts_a_line = |start: &&str| source.slice(span).lines().any(|line| line.trim_start().starts_with(start));
+    FOREIGN.iter().find(|(_, _, starts)| starts.iter().any(starts_a_line)).map(|&(name, ..)| name)
 }
 
 fn foreign_named(word: &str) -> Option<&'static str> {

@@ -19,7 +19,10 @@ use syntax::Listing;
 
 /// No text is surely pseudocode, which takes in much of what other languages write.
 pub(super) fn recognise(source: &Source, span: Span) -> Likeness {
-    if syntax::looks_plain(source, span) { Likeness::Perhaps } else { Likeness::No }
+    const GLANCED_BYTES: usize = 1 << 16;
+    let start =
+        Span::new(span.start as usize, span.start as usize + source.slice(span).floor_char_boundary(GLANCED_BYTES));
+    if syntax::looks_plain(source, start) { Likeness::Perhaps } else { Likeness::No }
 }
 
 pub(super) fn read(reading: &mut Reading, listings: &Listings) -> SourceResult<Box<dyn Text>> {

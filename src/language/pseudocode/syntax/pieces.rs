@@ -7,6 +7,9 @@ use crate::source::{SourceError, Span};
 
 /// How many lines one statement may be spread over.
 const MOST_LINES: usize = 64;
+/// Each piece looks along the rest of its line, so what is left of a long one after so many is refused whole.
+const MOST_PIECES: usize = 64;
+const LONG_LINE: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Lead {
@@ -216,8 +219,12 @@ fn cut(mut line: &[Token], pieces: &mut Vec<Piece>, awaits_do: &mut bool) {
             }
             (lead, skipped) = (Lead::Repeat, 1);
         }
+        let is_crowded = pieces.len() >= start + MOST_PIECES && line.len() > LONG_LINE;
+        if is_crowded {
+            (lead, skipped) = (Lead::Simple, 0);
+        }
         let rest = &line[skipped..];
-        let length = length_of(lead, rest);
+        let length = if is_crowded { rest.len() } else { length_of(lead, rest) };
         let span = line[0].span.to(line[skipped + length - 1].span);
         let mut column = margin.unwrap_or(first.column);
         match lead {
