@@ -77,7 +77,7 @@ fn solvers_are_found_on_the_path_unless_none_is_wanted() {
 /// The solver's own child holds a pipe open, so reading that ends only when the child has.
 #[test]
 fn no_process_outlives_the_time_limit_or_a_signal() {
-    for (flags, signal) in [("--timeout 2", ""), ("", "INT"), ("", "KILL")] {
+    for (flags, signal) in [("--timeout 2", ""), ("", "TERM"), ("", "KILL")] {
         let folder = with_solver("trap '' INT TERM HUP; (echo started; exec sleep 100) > alive & wait");
         let ran = folder.shell(&format!(
             "mkfifo alive; set -m; wordram prove f.pas --solver ./mock --method bits {flags} > /dev/null &

@@ -69,6 +69,12 @@ fn c_is_known_by_its_text_in_any_encoding() {
 }
 
 #[test]
+fn a_file_of_cplusplus_has_words_for_operators() {
+    let folder = Folder::with(&[("f.cpp", b"int f(int x) { return not x or (x xor 1); }")]);
+    assert_eq!(folder.wordram("run f.cpp 1 -q").output(), "0\n");
+}
+
+#[test]
 fn c_and_pascal_call_each_other() {
     let folder = Folder::with(&[
         ("low.c", b"unsigned low(unsigned x) { return x & -x; }\nint count(uword x) { return wegner(x) + low(x); }"),

@@ -21,7 +21,7 @@ inline void order(int &a, int &b) noexcept {
 template <typename T, typename = std::enable_if_t<std::is_unsigned_v<T>>>
 auto is_short(T x) -> bool {
     if constexpr (sizeof(T) < 4) return true;
-    else return not x or x < 65536;
+    else return !x || x < 65536;
 }
 
 static int size(std::uint8_t) { return 1; }
