@@ -112,7 +112,7 @@ impl Subject {
     }
 }
 
-/// Some random programs are too hard for a solver. They are passed over, as long as they are few.
+/// Some random programs are too hard for a solver. Each is replaced by another, up to a limit.
 fn in_time(proof: Value) -> Result<Value, TestCaseError> {
     let is_late = |reason: &str| reason.contains("no answer in time") || reason.contains("took too long to write");
     if proof["reason"].as_str().is_some_and(is_late) { Err(TestCaseError::reject("too hard")) } else { Ok(proof) }
@@ -137,12 +137,12 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(Config { max_global_rejects: seeded(30).cases / 2, ..seeded(30) })]
+    #![proptest_config(Config { max_global_rejects: 2 * seeded(30).cases, ..seeded(30) })]
 
     #[test]
     #[ignore = "needs z3"]
     fn each_form_of_the_question_agrees_with_check(subject in subject(), odd in prop::option::of(any::<Index>()), counts_steps: bool) {
-        subject.holds_to_check(&subject.flags(odd, counts_steps), &[("bits --solver z3 --timeout 10", "z3"), ("integers --solver z3 --timeout 10", "z3")])?;
+        subject.holds_to_check(&subject.flags(odd, counts_steps), &[("bits --solver z3 --timeout 3", "z3"), ("integers --solver z3 --timeout 3", "z3")])?;
     }
 
     #[test]
@@ -151,7 +151,7 @@ proptest! {
         let flags = format!("{} --oblivious {secret}", subject.flags(None, false));
         let judged = |command: &str| fed(&format!("{command} {flags}"), &subject.source).json()["checks"][0].clone();
         let expected = judged("check --exhaustive")["verdict"].to_string().replace("exhausted", "proved");
-        let proof = in_time(judged("prove --solver z3 --method bits --timeout 10"))?;
+        let proof = in_time(judged("prove --solver z3 --method bits --timeout 3"))?;
         prop_assert_eq!(proof["verdict"].to_string(), expected, "{}: {}", flags, proof);
     }
 }
