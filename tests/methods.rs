@@ -99,7 +99,7 @@ impl Subject {
         let check = judged("check --exhaustive --threads 1");
         let verdict = if check["verdict"] == "exhausted" { json!("proved") } else { check["verdict"].clone() };
         for (method, name) in methods {
-            let proof = in_time(judged(&format!("prove --method {method}")))?;
+            let proof = within_limits(judged(&format!("prove --method {method}")))?;
             prop_assert_eq!(&proof["verdict"], &verdict, "{} {}: {}", method, flags, proof);
             prop_assert_eq!(&proof["counterexample"]["args"], &check["counterexample"]["args"], "{} {}", method, flags);
             prop_assert_eq!(&proof["method"], &json!((verdict != "undecided").then_some(name)));
@@ -113,9 +113,10 @@ impl Subject {
 }
 
 /// Some random programs are too hard for a solver. Each is replaced by another, up to a limit.
-fn in_time(proof: Value) -> Result<Value, TestCaseError> {
-    let is_late = |reason: &str| reason.contains("no answer in time") || reason.contains("took too long to write");
-    if proof["reason"].as_str().is_some_and(is_late) { Err(TestCaseError::reject("too hard")) } else { Ok(proof) }
+fn within_limits(proof: Value) -> Result<Value, TestCaseError> {
+    let excuses = ["no answer in time", "took too long to write", "outgrew its share"];
+    let is_too_hard = proof["reason"].as_str().is_some_and(|reason| excuses.iter().any(|it| reason.contains(it)));
+    if is_too_hard { Err(TestCaseError::reject("too hard")) } else { Ok(proof) }
 }
 
 proptest! {
@@ -151,7 +152,7 @@ proptest! {
         let flags = format!("{} --oblivious {secret}", subject.flags(None, false));
         let judged = |command: &str| fed(&format!("{command} {flags}"), &subject.source).json()["checks"][0].clone();
         let expected = judged("check --exhaustive")["verdict"].to_string().replace("exhausted", "proved");
-        let proof = in_time(judged("prove --solver z3 --method bits --timeout 3"))?;
+        let proof = within_limits(judged("prove --solver z3 --method bits --timeout 3"))?;
         prop_assert_eq!(proof["verdict"].to_string(), expected, "{}: {}", flags, proof);
     }
 }
