@@ -14,10 +14,15 @@
 //! assert_eq!(program.prove(32)?[0].verdict, Verdict::Proved);
 //! # Ok::<(), wordram::Error>(())
 //! ```
+//!
+//! The feature `cli`, on by default, builds the `wordram` command. Nothing described here needs it.
+
+// Every layer has items that only the command line calls. What is truly unused shows in the build with it.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod check;
+#[cfg(feature = "cli")]
 mod cli;
-
 mod contract;
 mod cost;
 mod emit;
@@ -25,15 +30,16 @@ mod inputs;
 mod isa;
 mod language;
 mod machine;
+#[cfg(feature = "cli")]
 mod measure;
 mod program;
 mod prove;
 mod report;
 mod source;
-
 mod word;
 
 pub use check::{Check, Verdict};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::{Allocator, main as command_line};
 pub use contract::Counterexample;

@@ -172,7 +172,8 @@ pub(crate) struct Request<'a> {
 }
 
 /// What becomes of a sum, difference, negation or product that does not fit its type.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Overflow {
     /// It is a fault.

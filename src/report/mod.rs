@@ -1,13 +1,18 @@
 //! Everything that is shown: text, JSON, CSV, SVG and HTML.
 
+#[cfg(feature = "cli")]
 pub(crate) mod check;
 pub(crate) mod list;
+#[cfg(feature = "cli")]
 pub(crate) mod measure;
+#[cfg(feature = "cli")]
 pub(crate) mod plot;
 pub(crate) mod profile;
 pub(crate) mod run;
+#[cfg(feature = "cli")]
 pub(crate) mod snapshot;
 pub(crate) mod trace;
+#[cfg(feature = "cli")]
 pub(crate) mod viewer;
 
 use std::fmt::Display;

@@ -5,7 +5,8 @@ use dashu_int::{IBig, Sign, UBig};
 
 use super::{Ty, Value, bit_length, wrap};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub(crate) enum Radix {
     #[default]
     Hex,
