@@ -75,7 +75,7 @@ pub(crate) static LANGUAGES: [Language; 4] = [
     },
 ];
 
-/// The value of an argument, with the warnings about it. It is written as in Pascal, or as a number of C.
+/// The value of an argument, with the warnings about it. It is written as in Pascal, or as in C.
 pub(crate) fn argument(
     source: &Arc<Source>,
     span: Span,
@@ -83,7 +83,7 @@ pub(crate) fn argument(
     code: &Code,
     limits: Limits,
 ) -> SourceResult<(Value, Vec<SourceError>)> {
-    pascal::argument(source, c::without_suffix(source, span), ty, code, limits)
+    c::argument(source, span, ty, code, limits, pascal::argument)
 }
 
 /// How much a text looks like a language.

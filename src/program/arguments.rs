@@ -8,7 +8,7 @@ use super::{Compiled, Error, read_file};
 use crate::contract::Judge;
 use crate::isa::{Formal, Mode, Parameter};
 use crate::language;
-use crate::source::{DecodeError, Diagnostic, Source, read_text_within};
+use crate::source::{DecodeError, Diagnostic, Problem, Source, read_text_within};
 use crate::word::Value;
 
 /// The largest file of an array, whatever the memory limit.
@@ -22,6 +22,10 @@ impl Compiled {
         for (text, formal) in texts.iter().zip(&given) {
             let source = self.source_of(text.as_ref(), formal)?;
             let read = match formal.parameter {
+                Parameter::Register(_) if source.text.trim_start().starts_with(['[', '"']) => {
+                    let mismatch = Problem::expected("one value", "an array").at(source.all());
+                    Err(mismatch.help(format!("`{}` takes {}", self.code[self.entry].name, self.described_inputs())))
+                }
                 Parameter::Register(register) => {
                     language::argument(&source, source.all(), self.code[register].ty, &self.code, self.limits)
                 }
@@ -65,12 +69,16 @@ impl Compiled {
         }
     }
 
-    fn miscounted(&self, count: usize) -> Error {
+    fn described_inputs(&self) -> String {
         let declared = |formal: &Formal| format!("{}: {}", formal.name, formal.type_name);
         let listed: Vec<String> = self.code.inputs(self.entry).map(declared).collect();
-        let takes = if listed.is_empty() { "no arguments".into() } else { format!("({})", listed.join("; ")) };
+        if listed.is_empty() { "no arguments".into() } else { format!("({})", listed.join("; ")) }
+    }
+
+    fn miscounted(&self, count: usize) -> Error {
+        let takes = self.described_inputs();
         let remedy = match self.code.scalar_parameters(self.entry) {
-            None if count > listed.len() => "; put an array in quotes, as in '[3, 1, 2]'",
+            None if count > self.code.inputs(self.entry).count() => "; put an array in quotes, as in '[3, 1, 2]'",
             _ if self.code.routines.len() > 1 => "; `--entry` picks another routine",
             _ => "",
         };

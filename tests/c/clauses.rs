@@ -136,3 +136,22 @@ fn the_clauses_of_a_prototype_use_its_names() {
         assert_eq!(verdicts(&format!("{announced}\n{definition}"), "check --input-bits 2"), [verdict], "{definition}");
     }
 }
+
+#[test]
+fn the_clauses_of_a_function_that_is_never_defined_get_a_warning() {
+    let header =
+        "//@ ensures result == 7\nint g(int x);\n//@ requires x > 0\nint h(int x);\nint f(char x) { return x; }";
+    on(header, "check").fails(0, &["clauses of `g` are not checked", "<stdin>:1:", "1 more"]);
+    let whole = format!("{header} int g(int x) {{ return 7; }} int h(int x) {{ return x; }}");
+    assert_eq!(on(&whole, "check --input-bits 4").stderr, "");
+}
+
+#[test]
+fn what_looks_like_a_power_is_not_taken_for_exclusive_or() {
+    // As C reads them, these hold for every input.
+    let text = "int f(unsigned char x) { return x + 1; }";
+    for clause in ["result < 2^4", "result == x^2", "result < 10^(x + 2)", "result < 3^5"] {
+        on(text, &format!("prove --ensures '{clause}'")).fails(2, &["looks like a power", "pow("]);
+    }
+    assert_eq!(verdicts(text, "prove --ensures '(x ^ 2) != x && (x^1) != x && (result^x) != 0'"), ["f proved"]);
+}

@@ -1,5 +1,6 @@
 //! C: its meaning, its counts, and what it refuses.
 
+mod arguments;
 mod clang;
 mod clauses;
 mod counts;
@@ -102,10 +103,7 @@ fn a_setting_leaves_a_local_variable_of_its_name_alone() {
 }
 
 #[test]
-fn an_argument_may_have_a_suffix_that_changes_nothing() {
-    let text = "long f(long x, const unsigned a[2]) { return x + a[0] + a[1]; }";
-    assert_eq!(result(text, "-5L '[0xFFu, 10ULL]'"), "260");
-    for misread in ["010u", "-1u"] {
-        on(text, &format!("run {misread} '[0, 0]'")).fails(2, &["argument x"]);
-    }
+fn a_choice_without_its_middle_evaluates_its_condition_once() {
+    let counts = on("int f(int x) { return x++ ?: 7; }", "run 3 --json").json();
+    assert_eq!((&counts["result"], &counts["counts"]), (&"3".into(), &serde_json::json!({"add": 1, "branch": 1})));
 }

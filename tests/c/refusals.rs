@@ -28,6 +28,9 @@ fn what_is_left_out_is_named_and_spoils_nothing_else() {
         ("const int k = x; k++; return k;", "constant"),
         ("switch (x) { case 1: case 1: ; } return 0;", "repeats"),
         ("return 08;", "08"),
+        ("return isdigit(x);", "<ctype.h>"),
+        ("static int *p; p = &x; return *p;", "array of one element"),
+        ("static int a, b, *p = &a; p = &b; return *p;", "array of one element"),
     ] {
         let text = format!("int g(int x) {{ return x; }}\nint f(int x) {{ {body} }}");
         on(&text, "run 1").fails(2, &[words, "<stdin>:2:"]);

@@ -1,10 +1,10 @@
 //! Undefined behaviour is a fault that names its rule, its line and its values.
 
 use super::{on, result};
-use crate::common::{binary, finish};
+use crate::common::{binary, fed, finish};
 
 /// The body of `int f(int x)`, the only x from -8 to 7 for which it is undefined, and words of the message.
-const CASES: [(&str, i32, &str); 20] = [
+const CASES: [(&str, i32, &str); 23] = [
     ("return x + (INT_MAX - 6);", 7, "signed overflow: 7 + 2147483641 does not fit `int`"),
     ("return INT_MIN + 7 + x;", -8, "signed overflow"),
     ("return (x + 9) * (1 << 27);", 7, "signed overflow: 16 * 134217728"),
@@ -25,6 +25,9 @@ const CASES: [(&str, i32, &str); 20] = [
     ("if (x != 1) return 0;", 1, "gave none"),
     ("return __builtin_clz(x);", 0, "`__builtin_clz` of 0"),
     ("int a[2] = {0}, b[2] = {0}, *p = x == 6 ? a : b; return p - b;", 6, "different arrays"),
+    (r#"char a[] = "ab", *p = x == 1 ? "ab" : a; p[1] = 'c'; return a[1];"#, 1, "writes to a string literal"),
+    (r#"char *p = x == 4 ? "z" : 0; return p ? ++*p : 0;"#, 4, "a string"),
+    ("static const int t[] = {1, 2}; int a[2], *p = x == 5 ? (int *)t : a; return *p = 3;", 5, "a constant array"),
 ];
 
 fn text(body: &str) -> String {
@@ -84,4 +87,19 @@ fn overflow_is_as_the_flag_says() {
 fn an_order_that_c_leaves_open_gets_a_warning() {
     on("int f(int x) { return x++ + x; }", "run 1").fails(0, &["warning", "`x` is changed and used again"]);
     assert_eq!(on("int f(int x) { x = x++ ? x : 0; return x++, x; }", "run 1").stderr, "");
+}
+
+#[test]
+fn a_write_to_a_string_is_found_in_another_function_and_in_the_assembly() {
+    let text = r#"void upper(char *s) { *s -= 32; }
+        int late(int x) { char own[] = "b"; upper(x ? own : "a"); return own[0]; }
+        int f(int x) { char own[] = "c"; upper(own); return late(x); }"#;
+    let assembly = on(text, "compile");
+    for (x, code, words) in [(1, 0, ""), (0, 3, "writes to a string literal")] {
+        on(text, &format!("run {x}")).fails(code, &[words]);
+        fed(&format!("run - {x}"), assembly.output()).fails(code, &[words]);
+    }
+    assert_eq!(result(text, "1"), "66");
+    // Where no string can be written, nothing is tested.
+    assert!(!on(&text.replace(r#"x ? own : "a""#, "own"), "compile").output().contains("writes to"));
 }

@@ -4,8 +4,8 @@ use super::compile::{is_standard_type, scalar_type, standard_type};
 use super::preprocess::token::{Kind, Token, scan, spelt};
 use super::preprocess::{Expansions, expand, plain_c};
 use super::syntax::ast::{self, ExprKind as Written, Prefix, Specifier};
-use super::syntax::parse_expression;
 use super::syntax::terminal::simplified;
+use super::syntax::{parse_expression, refuse_power};
 use super::unit::{Unit, base_name};
 use crate::contract::{Expr, ExprKind, Notation, Tree};
 use crate::source::{Name, Problem, Source, SourceError, SourceResult, Span, descend};
@@ -76,6 +76,7 @@ fn without_typedefs(unit: &Unit, tokens: Vec<Token>, depth: usize) -> Vec<Token>
 }
 
 fn tree(tokens: Vec<Token>, span: Span) -> SourceResult<Tree> {
+    refuse_power(&tokens)?;
     let written = parse_expression(&tokens, span, &is_standard_type)?;
     Ok(Tree {
         expr: converted(&written)?,
@@ -122,7 +123,9 @@ fn converted(expr: &ast::Expr) -> SourceResult<Expr> {
         Written::Logic { deciding, left, right, .. } => {
             ExprKind::Logic { deciding: *deciding, operands: [of(left)?, of(right)?] }
         }
-        Written::Choice([condition, a, b]) => ExprKind::Choice([of(condition)?, of(a)?, of(b)?]),
+        Written::Choice(ast::Choice { condition, first: Some(first), second }) => {
+            ExprKind::Choice([of(condition)?, of(first)?, of(second)?])
+        }
         Written::Cast(ty, operand) => ExprKind::Cast(scalar(ty)?, of(operand)?),
         Written::SizeOfType(ty) if let Ty::Sized { bits, .. } = scalar(ty)? => ExprKind::Number((bits / 8).into()),
         Written::Index(array, index) => ExprKind::Index(of(array)?, vec![of(index)?]),

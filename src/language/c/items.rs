@@ -213,7 +213,16 @@ fn declared(token: &Token, is_type: bool, has_value: bool) -> Declared {
 /// The position of the name of the function that the tokens define or announce.
 pub(super) fn function_name(tokens: &[Token]) -> Option<usize> {
     let before_body = outermost(tokens).take_while(|&at| !tokens[at].is_any(&["{", "=", ":"]));
-    before_body.filter(|&at| at > 0 && tokens[at].is("(") && is_name(&tokens[at - 1])).last().map(|open| open - 1)
+    let opens = |&at: &usize| at > 0 && tokens[at].is("(") && is_name(&tokens[at - 1]);
+    before_body.filter(opens).last().map(|open| open - 1)
+}
+
+/// Whether the bracket at `open` holds a value, as in `int a(3)`, and no parameters.
+fn holds_value(tokens: &[Token], open: usize) -> bool {
+    tokens.get(open + 1).is_some_and(|first| {
+        matches!(first.kind, Kind::Number | Kind::Character)
+            || first.is_any(&["-", "+", "~", "!", "(", "true", "false", "sizeof"])
+    })
 }
 
 fn classified(tokens: &[Token], is_function: bool, types: &HashSet<Arc<str>>) -> (ItemKind, Vec<Declared>) {
@@ -229,10 +238,10 @@ fn classified(tokens: &[Token], is_function: bool, types: &HashSet<Arc<str>>) ->
             if is_specifier(first, &is_type) || (is_name(first) && second.kind == Kind::Word && !first.is("using")) =>
         {
             let is_typedef = tokens.iter().take(4).any(|token| token.is("typedef"));
+            let is_of_data =
+                |at: usize| tokens[at].is_any(&[",", "="]) || (tokens[at].is("(") && holds_value(tokens, at));
             match function() {
-                Some(name) if !is_typedef && !outermost(tokens).any(|at| tokens[at].is_any(&[",", "="])) => {
-                    (ItemKind::Prototype, vec![name])
-                }
+                Some(name) if !is_typedef && !outermost(tokens).any(is_of_data) => (ItemKind::Prototype, vec![name]),
                 _ => (if is_typedef { ItemKind::Types } else { ItemKind::Data }, declarators(tokens, is_typedef)),
             }
         }
@@ -274,6 +283,7 @@ fn declarators(tokens: &[Token], is_typedef: bool) -> Vec<Declared> {
             "(" if tokens.get(at + 1).is_some_and(|next| next.is("*")) => {
                 (name, is_settled) = (tokens[at..].iter().find(|token| is_name(token)), true)
             }
+            "(" if holds_value(tokens, at) => (is_settled, has_value) = (true, true),
             "[" | "(" => is_settled = true,
             _ if follows_tag_word && is_name(token) => {
                 let is_defined = tokens.get(at + 1).is_some_and(|next| next.is_any(&["{", ":"]));

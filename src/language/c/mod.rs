@@ -1,5 +1,6 @@
 //! The integer part of C, with the types of GCC on 64-bit Linux.
 
+mod argument;
 mod clause;
 mod compile;
 mod items;
@@ -7,6 +8,7 @@ mod preprocess;
 pub(super) mod syntax;
 mod unit;
 
+pub(super) use argument::argument;
 pub(super) use clause::standalone as clause;
 
 use super::{Compilation, Likeness, Listings, Outline, Request, Text};
@@ -40,20 +42,6 @@ pub(super) fn recognise(source: &Source, span: Span) -> Likeness {
     };
     let has_code = tokens.iter().any(|token| token.is_any(&[";", "define"]));
     if is_c && has_code { Likeness::Perhaps } else { Likeness::No }
-}
-
-/// The place of a number without its suffix, such as the `u` of `0xFFu`, where that leaves its value as it is.
-pub(super) fn without_suffix(source: &Source, span: Span) -> Span {
-    let text = source.slice(span).trim_end();
-    let (bare, magnitude) = (text.trim_end_matches(['u', 'U', 'l', 'L']), text.trim_start().trim_start_matches('-'));
-    let literal = syntax::literal::number(&Name { text: magnitude.into(), span });
-    let is_octal = matches!(magnitude.as_bytes(), [b'0', b'0'..=b'9', ..]);
-    match literal {
-        Ok(literal) if !(is_octal || (literal.is_unsigned && text.contains('-'))) => {
-            Span { end: span.start + bare.len() as u32, ..span }
-        }
-        _ => span,
-    }
 }
 
 pub(super) fn read(reading: &mut Reading, listings: &Listings) -> SourceResult<Box<dyn Text>> {
@@ -106,6 +94,7 @@ impl Text for Unit {
             return Vec::new();
         };
         let errors = self.blocks[chosen + 1..].iter().filter_map(|block| block.error.clone());
-        errors.map(|error| error.help("this listing is passed over; `wordram list` shows what runs")).collect()
+        let errors = errors.map(|error| error.help("this listing is passed over; `wordram list` shows what runs"));
+        errors.chain(self.unchecked_clauses()).collect()
     }
 }

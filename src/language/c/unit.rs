@@ -235,6 +235,23 @@ impl Unit {
         Ok(())
     }
 
+    /// A warning about the clauses of prototypes whose functions are defined nowhere.
+    pub fn unchecked_clauses(&self) -> Option<SourceError> {
+        let functions = self.items.iter().filter(|item| item.kind == ItemKind::Function);
+        let defined: HashSet<&str> = functions.flat_map(|item| &item.names).map(|name| &*name.text).collect();
+        let mut undefined = self.items.iter().filter(|item| {
+            item.kind == ItemKind::Prototype && !item.claims.is_empty() && !defined.contains(&*item.names[0].text)
+        });
+        let first = undefined.next()?;
+        let message = format!("the clauses of `{}` are not checked, since it is not defined", first.names[0].text);
+        let warning = SourceError::new(first.claims[0].span, message)
+            .help("give the file that defines it as the program, and let that include this prototype");
+        Some(match undefined.count() {
+            0 => warning,
+            others => warning.note(format!("the same goes for {others} more")),
+        })
+    }
+
     /// The error with the macro that it came from, if it did.
     pub fn explained(&self, error: SourceError, source: &Source) -> SourceError {
         let Some(&definition) = self.preprocessor.expansions.uses.get(&error.span()) else { return error };

@@ -55,7 +55,11 @@ impl Compiler<'_> {
         is_const: bool,
         span: Span,
     ) -> Array {
-        let array = self.new_array(name, fixed_shape(element, lengths), true, is_const, span);
+        let shape = fixed_shape(element, lengths);
+        if let Some(array) = self.protected_array(&shape, &values, span).filter(|_| is_const) {
+            return Array { row: Row { array, indices: Vec::new(), span }, is_const };
+        }
+        let array = self.new_array(name, shape, true, is_const, span);
         let stored = &mut self.emit.code[array.row.array];
         (stored.is_constant, stored.initial) = (is_const && !values.is_empty(), values);
         array

@@ -5,7 +5,7 @@ use super::place::Value;
 use super::pointer::{Pointer, PointerVariable, as_pointer};
 use super::{Compiler, Operand};
 use crate::emit::{Front, Kind, Root};
-use crate::language::c::syntax::ast::Expr;
+use crate::language::c::syntax::ast::{Choice, Expr};
 use crate::source::{SourceError, SourceResult, Span, descend};
 
 /// Where both arms of `?:` put their values.
@@ -19,13 +19,18 @@ impl Compiler<'_> {
     /// round the second to deliver its own.
     pub(super) fn choice(
         &mut self,
-        [condition, first, second]: &[Expr; 3],
+        Choice { condition, first, second }: &Choice,
         is_used: bool,
         span: Span,
     ) -> SourceResult<Value> {
         self.emit.secure_held();
         let [otherwise, deliver_first, done] = [(); 3].map(|()| self.emit.label());
-        let condition = self.condition(condition)?;
+        let tested = self.value(condition)?;
+        let kept = first.is_none().then(|| match &tested {
+            Value::Number(number) if number.as_constant().is_some() => tested.clone(),
+            _ => self.preserved(&tested),
+        });
+        let condition = self.as_condition(tested, condition.span)?;
         let (known, arms_start) =
             (condition.as_constant().map(|truth| usize::from(truth.is_zero())), self.emit.emitted());
         self.test(|_| Ok(condition), false, otherwise)?;
@@ -36,7 +41,10 @@ impl Compiler<'_> {
             let is_bare = compiler.emit.emitted() == start + usize::from(fault.is_some());
             Ok::<_, SourceError>((value, fault, is_bare))
         };
-        let a = arm(self, first)?;
+        let a = match first {
+            Some(first) => arm(self, first)?,
+            None => (kept.unwrap_or(Value::Void), None, true),
+        };
         self.emit.jump(deliver_first, span);
         self.emit.bind(otherwise);
         let b = arm(self, second)?;

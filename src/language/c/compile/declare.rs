@@ -2,13 +2,13 @@
 
 use super::expression::as_number;
 use super::place::{Cell, Place, Value};
-use super::pointer::{Pointer, as_pointer};
+use super::pointer::{Pointer, PointerVariable, as_pointer};
 use super::scope::Symbol;
 use super::types::{Base, Form, Length, Specified, Type};
 use super::{Compiler, Operand, Unset};
 use crate::emit::{Front, Kind, Root};
 use crate::isa::{Namespace, Pc};
-use crate::language::c::syntax::ast::{Declaration, Declarator, Expr, ExprKind};
+use crate::language::c::syntax::ast::{Declaration, Declarator, Expr, ExprKind, Prefix};
 use crate::language::c::syntax::left_out;
 use crate::source::{Name, SourceError, SourceResult, Span};
 use crate::word::{self, Ty};
@@ -205,25 +205,42 @@ impl Compiler<'_> {
         Ok(place)
     }
 
-    /// A global or static pointer is given its value by a routine that runs before the entry.
+    /// A global or static pointer into an array is given its value by a routine that runs before the entry. One to
+    /// a variable is that variable under another name.
     fn lasting_pointer(&mut self, name: &Name, ty: &Type, value: Option<&Expr>) -> SourceResult<Symbol> {
         if ty.lengths.iter().any(|length| !matches!(length, Length::Fixed(_))) {
             return Err(SourceError::new(name.span, "a lasting pointer needs constant lengths"));
+        }
+        if let Some((value, cell)) = value.zip(value.map(|value| self.lasting_target(value)).transpose()?.flatten()) {
+            self.check_pointee(&Pointer::Variable(cell.clone()), ty.scalar(name.span)?, ty.lengths.len(), value.span)?;
+            return Ok(Symbol::Place(Place::Pointer(PointerVariable::Variable(Cell {
+                is_const: ty.is_const,
+                ..cell
+            }))));
         }
         let variable = self.pointer_variable(&self.lasting_name(&name.text), ty, false, true, name.span)?;
         if let Some(value) = value {
             let setup = self.emit.code.fresh_name(Namespace::Routines, &format!("{}.initial", name.text));
             let (setup, open) = (self.emit.code.add_routine(setup, name.span), self.emit.open_routines());
             self.emit.begin_routine(setup);
-            let assigned = self.pointer(unbraced(value)).and_then(|pointer| match pointer {
-                Pointer::Variable(_) => Err(left_out("global and static pointers to variables", value.span)),
-                _ => self.assign_pointer(&variable, pointer, value.span),
-            });
+            let assigned =
+                self.pointer(unbraced(value)).and_then(|pointer| self.assign_pointer(&variable, pointer, value.span));
             assigned.inspect_err(|_| self.emit.abandon_routines(open))?;
             self.emit.end_routine(None, value.span.end());
             self.emit.code.add_setup(setup);
         }
         Ok(Symbol::Place(Place::Pointer(variable)))
+    }
+
+    /// The variable, if the value is the address of a global or static one.
+    fn lasting_target(&mut self, value: &Expr) -> SourceResult<Option<Cell>> {
+        let ExprKind::Prefix(Prefix::Address, operand) = &*unbraced(value).bare().kind else { return Ok(None) };
+        Ok(match operand.as_name().map(|name| self.lookup(name)).transpose()?.flatten() {
+            Some(Symbol::Place(Place::Scalar(cell @ Cell { root: Root::Register(register), .. }))) => {
+                self.emit.code[register].owner.is_none().then_some(cell)
+            }
+            _ => None,
+        })
     }
 }
 

@@ -38,9 +38,14 @@ impl Compiler<'_> {
 
     /// A number that is zero if the condition is false.
     pub(super) fn condition(&mut self, expr: &Expr) -> SourceResult<Operand> {
-        match self.value(expr)? {
-            Value::Pointer(pointer) => self.is_not_null(&pointer, expr.span),
-            value => as_number(value, expr.span),
+        let value = self.value(expr)?;
+        self.as_condition(value, expr.span)
+    }
+
+    pub(super) fn as_condition(&mut self, value: Value, span: Span) -> SourceResult<Operand> {
+        match value {
+            Value::Pointer(pointer) => self.is_not_null(&pointer, span),
+            value => as_number(value, span),
         }
     }
 
@@ -230,7 +235,7 @@ impl Compiler<'_> {
     }
 
     /// A copy of a value that outlasts a change of the variable that it came from.
-    fn preserved(&mut self, value: &Value) -> Value {
+    pub(super) fn preserved(&mut self, value: &Value) -> Value {
         match value {
             // An element's value has had its `load`, so that assigning it is no `move` besides.
             Value::Number(number @ Operand { kind: Kind::Computed(_), .. }) => {

@@ -18,6 +18,7 @@ mod operator;
 mod place;
 mod pointer;
 mod print;
+mod protect;
 mod scope;
 mod size;
 mod statement;
@@ -29,16 +30,16 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use std::rc::Rc;
 
 pub(super) use library::is_builtin;
-pub(super) use types::{is_standard_type, scalar_type, standard_type};
+pub(super) use types::{is_standard_type, scalar_type, standard_type, type_name};
 
-use super::syntax::ast::Function;
+use super::syntax::ast::{Expr, Function};
 use super::syntax::parse_function;
 use super::unit::{Routine, Unit};
 use crate::emit::{self, Builder, Front};
-use crate::isa::{Changes, Flow, Mode, Named, Names, Namespace, Parameter, Pc, Reg, RoutineId};
+use crate::isa::{self, ArrayId, Changes, Flow, Mode, Named, Names, Namespace, Parameter, Pc, Reg, RoutineId};
 use crate::language::{Compilation, Request};
 use crate::source::{Name, SourceError, SourceResult, Span, descend};
-use crate::word::Ty;
+use crate::word::{Ty, Value};
 use function::{Frame, Instance};
 use place::Place;
 use scope::{Scope, Symbol};
@@ -55,6 +56,8 @@ struct Learned {
     flagged: HashSet<Identity>,
     /// By block.
     fragments: HashMap<usize, fragment::Interface>,
+    /// The strings and constant arrays that a pointer might be used to write.
+    exposed: Vec<isa::Array>,
     has_grown: bool,
 }
 
@@ -64,6 +67,9 @@ struct Definition {
     usage: Rc<Usage>,
     always_returns: bool,
 }
+
+/// By item.
+type Definitions = RefCell<HashMap<usize, SourceResult<Rc<Definition>>>>;
 
 /// A variable that is declared without a value, or that a jump may leave without it.
 struct Unset {
@@ -77,7 +83,7 @@ struct Unset {
 struct Compiler<'a> {
     unit: &'a Unit,
     request: &'a Request<'a>,
-    definitions: &'a RefCell<HashMap<usize, SourceResult<Rc<Definition>>>>,
+    definitions: &'a Definitions,
     learned: &'a mut Learned,
     emit: Builder<Ty>,
     frame: Frame,
@@ -93,6 +99,8 @@ struct Compiler<'a> {
     drafts: Vec<fragment::Draft>,
     /// A flag that is always set, for a pointer to a variable that needs none.
     always_set: Option<Reg>,
+    /// The arrays of [`Learned::exposed`].
+    protected: Vec<ArrayId>,
     warnings: Vec<SourceError>,
 }
 
@@ -107,11 +115,30 @@ impl Front for Compiler<'_> {
 pub(super) fn compile(unit: &Unit, request: &Request) -> SourceResult<Compilation> {
     let (definitions, mut learned) = (RefCell::default(), Learned::default());
     loop {
-        let mut compiler = Compiler {
+        let mut compiler = Compiler::new(unit, request, &definitions, &mut learned);
+        let roots = compiler.roots()?;
+        compiler.learn();
+        if !std::mem::take(&mut compiler.learned.has_grown) {
+            return Ok(compiler.finish(roots));
+        }
+    }
+}
+
+/// The value of an expression that stands in no function.
+pub(super) fn constant(unit: &Unit, request: &Request, expr: &Expr) -> SourceResult<Value> {
+    let (definitions, mut learned) = (RefCell::default(), Learned::default());
+    let mut compiler = Compiler::new(unit, request, &definitions, &mut learned);
+    compiler.frame = Frame::at(0);
+    compiler.constant(expr)
+}
+
+impl<'a> Compiler<'a> {
+    fn new(unit: &'a Unit, request: &'a Request, definitions: &'a Definitions, learned: &'a mut Learned) -> Self {
+        Compiler {
             unit,
             request,
-            definitions: &definitions,
-            learned: &mut learned,
+            definitions,
+            learned,
             emit: Builder::new(request.source, request.n, request.limits),
             frame: Frame::default(),
             globals: HashMap::new(),
@@ -122,17 +149,11 @@ pub(super) fn compile(unit: &Unit, request: &Request) -> SourceResult<Compilatio
             unset: Vec::new(),
             drafts: Vec::new(),
             always_set: None,
+            protected: Vec::new(),
             warnings: Vec::new(),
-        };
-        let roots = compiler.roots()?;
-        compiler.learn();
-        if !std::mem::take(&mut compiler.learned.has_grown) {
-            return Ok(compiler.finish(roots));
         }
     }
-}
 
-impl Compiler<'_> {
     fn n(&self) -> u64 {
         self.emit.n()
     }
@@ -153,6 +174,7 @@ impl Compiler<'_> {
     fn roots(&mut self) -> SourceResult<Vec<SourceResult<RoutineId>>> {
         let (unit, request) = (self.unit, self.request);
         self.emit.code.names = Names::new(false);
+        self.declare_protected();
         let mut roots = Vec::new();
         for &root in request.roots {
             let id = self.entry_instance(unit.routines[root]).map_err(|error| unit.explained(error, request.source));
@@ -262,6 +284,7 @@ impl Compiler<'_> {
                 self.learned.has_grown |= self.learned.flagged.insert(identity.clone());
             }
         }
+        self.learn_exposed(&changes);
     }
 
     fn finish(mut self, roots: Vec<SourceResult<RoutineId>>) -> Compilation {

@@ -161,6 +161,7 @@ impl Compiler<'_> {
     pub(super) fn store(&mut self, cell: &Cell, value: Operand, span: Span) -> SourceResult<Operand> {
         let Root::Register(register) = cell.root else {
             let value = self.converted(value, cell.ty)?;
+            self.guard_writable(cell.root, span)?;
             self.emit.store(cell.root, &cell.indices, &value, span);
             return Ok(self.bare(value));
         };

@@ -26,7 +26,7 @@ pub(super) enum Pointer {
 
 #[derive(Clone)]
 pub(super) enum PointerVariable {
-    /// Its root is an alias, and so is its flag.
+    /// Its root is an alias, and so is its flag; or, for a global or static pointer, the variable itself.
     Variable(Cell),
     /// Without an offset, it stays at the first element.
     Element { array: ArrayId, offset: Option<Reg>, is_const: bool },
@@ -39,6 +39,12 @@ pub(super) fn pointed_shape(ty: &Type, span: Span) -> SourceResult<Shape> {
 
 fn mixed(span: Span) -> SourceError {
     left_out("pointers that point both to a variable and into an array", span).help("use one pointer for each")
+}
+
+/// The machine's references belong to one call, so none can last.
+fn repointed(span: Span) -> SourceError {
+    SourceError::new(span, "a global or static pointer can point to a variable only if it is declared so, and stays so")
+        .help("declare it as `T *p = &x;`, or make each variable that it points to an array of one element")
 }
 
 impl Compiler<'_> {
@@ -256,7 +262,7 @@ impl Compiler<'_> {
                 is_const: ty.is_const,
             });
         }
-        let owner = owner.ok_or_else(|| left_out("global and static pointers to variables", span))?;
+        let owner = owner.ok_or_else(|| repointed(span))?;
         let (code, scalar) = (&mut self.emit.code, ty.scalar(span)?);
         let flag = (!self.learned.flagged.is_empty())
             .then(|| code.add_alias(owner, format!("%{}.set", name.trim_start_matches('%')), Ty::Boolean));
@@ -310,6 +316,9 @@ impl Compiler<'_> {
         self.emit.secure_held();
         match *variable {
             PointerVariable::Variable(Cell { root: Root::Register(alias), flag, ty, .. }) => {
+                if self.emit.code[alias].owner.is_none() {
+                    return Err(repointed(span));
+                }
                 self.check_pointee(&pointer, ty, 0, span)?;
                 let (to, its_flag) = match pointer {
                     Pointer::Variable(Cell { root: Root::Register(register), flag, .. }) => (register, flag),
@@ -332,6 +341,7 @@ impl Compiler<'_> {
                 let (from, offset) = match pointer {
                     Pointer::Element { array, offset } => (array.row, offset),
                     Pointer::Null => (self.null_array(element, dimensions, span), self.offset(0, span)),
+                    Pointer::Variable(_) if self.emit.code[array].owner.is_none() => return Err(repointed(span)),
                     Pointer::Variable(_) => return Err(mixed(span)),
                 };
                 if from.array != array {

@@ -23,13 +23,19 @@ pub(super) enum Symbol {
 pub(super) type Scope = HashMap<String, Symbol>;
 
 /// The names that belong to the parts of C's library that are left out.
-const LEFT_OUT: [(&str, &str); 7] = [
+const LEFT_OUT: [(&str, &str); 9] = [
     ("`malloc` and its kin", "malloc calloc realloc free alloca aligned_alloc"),
     ("floating-point functions", "sqrt sqrtf cbrt pow floor ceil log log2 log10 exp fabs round sin cos atof ldexp"),
     (
         "operations on raw memory and strings",
-        "memcpy memmove memset memcmp strlen strcmp strcpy strncmp strtol strtoul atoi sprintf snprintf",
+        "memcpy memmove memset memcmp memchr strlen strnlen strcmp strncmp strcpy strncpy strcat strchr strrchr strstr \
+         strtol strtoul atoi atol sprintf snprintf",
     ),
+    (
+        "the functions of `<ctype.h>`",
+        "isalnum isalpha isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit tolower toupper",
+    ),
+    ("the library's sorts and searches", "qsort bsearch"),
     ("files and streams", "fprintf fputs fopen scanf fscanf getchar stdin stdout stderr FILE cout cin cerr"),
     ("clocks and random numbers", "time clock rand srand random"),
     ("functions with any number of arguments", "va_list va_start va_arg va_end"),
@@ -115,7 +121,9 @@ impl Compiler<'_> {
     pub(super) fn unknown(&self, name: &Name) -> SourceError {
         let base = base_name(&name.text);
         if let Some((feature, _)) = LEFT_OUT.iter().find(|(_, names)| names.split(' ').any(|known| known == base)) {
-            return left_out(feature, name.span);
+            return left_out(feature, name.span).help(
+                "of the library, only integer functions are built in; the listing or `--with` can define others",
+            );
         }
         if base.starts_with("_mm")
             || base.starts_with("__builtin_")

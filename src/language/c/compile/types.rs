@@ -98,7 +98,7 @@ pub(in crate::language::c) fn scalar_type(words: &[&str]) -> Option<Ty> {
 }
 
 /// What C calls a type.
-pub(super) fn type_name(ty: Ty) -> String {
+pub(in crate::language::c) fn type_name(ty: Ty) -> String {
     let (signed, size) = match ty {
         Ty::Boolean => return "bool".into(),
         Ty::Word { signed } => return if signed { "sword" } else { "uword" }.into(),

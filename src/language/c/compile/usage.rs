@@ -3,7 +3,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::language::c::syntax::ast::{Expr, ExprKind, Prefix, Statement, StatementKind};
+use crate::language::c::syntax::ast::{Choice, Expr, ExprKind, Prefix, Statement, StatementKind};
 use crate::language::c::unit::base_name;
 use crate::source::{Name, SourceError, descend};
 use crate::word::Binary;
@@ -84,7 +84,11 @@ impl Usage {
             ExprKind::Prefix(Prefix::Address, variable) if variable.as_name().is_some() => {
                 self.addressing.insert(target.into());
             }
-            ExprKind::Choice([_, a, b]) => [a, b].into_iter().for_each(|arm| descend(|| self.note_value(target, arm))),
+            ExprKind::Choice(Choice { condition, first, second }) => {
+                for arm in [first.as_ref().unwrap_or(condition), second] {
+                    descend(|| self.note_value(target, arm));
+                }
+            }
             _ => {}
         }
     }

@@ -1,6 +1,6 @@
 //! The value of a condition of `#if`, in which every number has 64 bits.
 
-use crate::language::c::syntax::ast::{Expr, ExprKind, Prefix};
+use crate::language::c::syntax::ast::{Choice, Expr, ExprKind, Prefix};
 use crate::source::{Problem, SourceError, SourceResult, descend};
 use crate::word::{Binary, Ty, Unary, Value};
 
@@ -48,7 +48,7 @@ pub(super) fn value(expr: &Expr) -> SourceResult<Value> {
         ExprKind::Logic { deciding, left, right, .. } => {
             truth(if of(left)?.is_zero() != *deciding { *deciding } else { !of(right)?.is_zero() })
         }
-        ExprKind::Choice([condition, a, b]) => {
+        ExprKind::Choice(Choice { condition, first: Some(a), second: b }) => {
             let (chosen, other) = if of(condition)?.is_zero() { (b, a) } else { (a, b) };
             let chosen = of(chosen)?;
             if of(other).is_ok_and(|other| !other.ty().is_signed()) { chosen.cast(Ty::UNSIGNED) } else { chosen }

@@ -115,6 +115,13 @@ pub(crate) enum Prefix {
     Target,
 }
 
+pub(crate) struct Choice {
+    pub condition: Expr,
+    /// GCC's `x ?: y` has none, and gives the condition's own value.
+    pub first: Option<Expr>,
+    pub second: Expr,
+}
+
 pub(crate) enum ExprKind {
     Number(Literal),
     Character(i64),
@@ -142,7 +149,7 @@ pub(crate) enum ExprKind {
         target: Expr,
         value: Expr,
     },
-    Choice([Expr; 3]),
+    Choice(Choice),
     Comma(Expr, Expr),
     /// Kept, since it tells `(a < b) < c` from a chain.
     Round(Expr),
@@ -199,7 +206,9 @@ impl ExprKind {
             | ExprKind::Assign { target: a, value: b, .. }
             | ExprKind::Comma(a, b)
             | ExprKind::Index(a, b) => vec![a, b],
-            ExprKind::Choice(operands) => operands.iter().collect(),
+            ExprKind::Choice(Choice { condition, first, second }) => {
+                [condition].into_iter().chain(first).chain([second]).collect()
+            }
             ExprKind::Call { arguments, .. } => arguments.iter().collect(),
             ExprKind::Statements(statements) => {
                 let mut inside = Vec::new();

@@ -32,6 +32,20 @@ pub(crate) fn left_out(feature: &'static str, span: Span) -> SourceError {
         .help("wordram runs the integer part of C: whole numbers, arrays of them, and pointers to those")
 }
 
+/// Refuses `2^20` and `x^2`, which are powers in flags and on paper. As C they would be silently something else.
+pub(super) fn refuse_power(tokens: &[Token]) -> SourceResult<()> {
+    let is_decimal = |token: &Token| token.text.bytes().all(|digit| digit.is_ascii_digit());
+    for [base, sign, exponent] in tokens.array_windows() {
+        let is_usual =
+            base.is_any(&["2", "10"]) || exponent.is_any(&["2", "3"]) || (is_decimal(base) && is_decimal(exponent));
+        if sign.is("^") && is_usual && !sign.follows_space && !exponent.follows_space {
+            return Err(SourceError::new(sign.span, "this looks like a power, but C's `^` is exclusive or")
+                .help("write `1ul << k` for 2^k, `pow(x, k)` in a clause, or spaces around `^` for exclusive or"));
+        }
+    }
+    Ok(())
+}
+
 /// `place` is where to say that the tokens end too soon, if there are none.
 pub(super) fn parse_expression(tokens: &[Token], place: Span, is_type: IsType) -> SourceResult<Expr> {
     let Parsed::Expression(expr) = parse(Terminal::StartOfExpression, tokens, place, is_type)? else {
