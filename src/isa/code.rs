@@ -6,7 +6,7 @@ use std::ops::{Index, IndexMut, Range};
 use std::sync::Arc;
 
 use super::{Claim, Formal, Instruction, Names, Pc};
-use crate::source::{Source, SourceError, Span};
+use crate::source::{Name, Source, SourceError, Span};
 use crate::word::{Ty, Value};
 
 #[derive(Debug)]
@@ -35,6 +35,8 @@ pub(crate) struct Code {
     literals: HashMap<Value, Reg>,
     /// In lower case.
     routine_names: HashMap<String, RoutineId>,
+    /// The routines that each declaration was compiled to.
+    variants: HashMap<Name, Vec<RoutineId>>,
     /// How often each lower-case name has been asked for.
     uses: HashMap<(Namespace, String), u32>,
 }
@@ -148,6 +150,8 @@ pub(crate) struct Locals {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Routine {
     pub name: String,
+    /// Its name in the listing, which it shares with its [`Code::variants`].
+    pub declared: Name,
     pub signature: Vec<Formal>,
     pub parameters: Vec<Parameter>,
     pub result: Option<Reg>,
@@ -250,6 +254,7 @@ impl Code {
             imports: HashMap::new(),
             literals: HashMap::new(),
             routine_names: HashMap::new(),
+            variants: HashMap::new(),
             // In assembly, `system.m` is the table.
             uses: [((Namespace::Routines, "system".into()), 1)].into(),
         }
@@ -265,6 +270,19 @@ impl Code {
 
     pub fn routine_named(&self, name: &str) -> Option<RoutineId> {
         self.routine_names.get(&name.to_lowercase()).copied()
+    }
+
+    /// The routine and the others of its declaration, in order. A function of C is compiled once for each
+    /// way in which its pointers are passed.
+    pub fn variants(&self, routine: RoutineId) -> &[RoutineId] {
+        &self.variants[&self[routine].declared]
+    }
+
+    /// Whether a user means this routine by `name`. Variants and overloads answer to the same one.
+    pub fn answers_to(&self, routine: RoutineId, name: &str) -> bool {
+        let Routine { name: in_code, declared, .. } = &self[routine];
+        let spellings = [in_code, &declared.text, self.source.slice(declared.span)];
+        spellings.iter().any(|spelling| self.names.key(spelling) == self.names.key(name))
     }
 
     pub fn row_of(&self, pc: Pc) -> usize {
@@ -301,10 +319,11 @@ impl Code {
         }
     }
 
-    pub fn add_routine(&mut self, name: String, span: Span) -> RoutineId {
+    pub fn add_routine(&mut self, name: String, declared: Name) -> RoutineId {
         let id = RoutineId(self.routines.len() as u32);
         self.routine_names.insert(name.to_lowercase(), id);
-        self.routines.push(Routine { name, span, ..Routine::default() });
+        self.variants.entry(declared.clone()).or_default().push(id);
+        self.routines.push(Routine { name, span: declared.span, declared, ..Routine::default() });
         id
     }
 

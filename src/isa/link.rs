@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::*;
-use crate::source::SourceError;
+use crate::source::{Name, SourceError};
 
 /// What has been copied from one program, and what it became.
 #[derive(Clone, Debug, Default)]
@@ -61,7 +61,7 @@ impl Code {
     pub fn add_setup(&mut self, routine: RoutineId) {
         let Some(earlier) = self.setup.replace(routine) else { return };
         let (span, name) = (self[routine].span, self.fresh_name(Namespace::Routines, "setup"));
-        let (both, start) = (self.add_routine(name, span), self.instructions.len());
+        let (both, start) = (self.add_routine(name.clone(), Name { text: name, span }), self.instructions.len());
         let calls = [earlier, routine].map(|routine| Action::Call { to: None, routine, arguments: [].into() });
         let actions = calls.into_iter().chain([Action::Return]);
         self.instructions.extend(actions.map(|action| Instruction { action, free: false, span }));
@@ -223,7 +223,7 @@ impl Renaming for Linker<'_> {
         }
         let original = &self.from[id];
         let name = self.to.fresh_name(Namespace::Routines, &original.name);
-        let copy = self.to.add_routine(name, original.span);
+        let copy = self.to.add_routine(name, original.declared.clone());
         self.copied.routines.insert(id, copy);
         self.copied.pending.push(id);
         original.locals.registers.iter().for_each(|&register| _ = self.register(register));

@@ -1,12 +1,12 @@
 //! Where the steps of a run went.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde::Serialize;
 
-use crate::isa::{self, Action};
+use crate::isa::{Action, RoutineId};
 use crate::machine::Record;
 
 #[derive(Serialize)]
@@ -51,26 +51,23 @@ pub(super) fn steps_by_row(record: &Record) -> BTreeMap<usize, u64> {
     lines
 }
 
-/// The routines that ran, the busiest first. The entry's start counts as a call. A routine that was
-/// compiled once for each kind of argument is one routine.
+/// The routines that ran, the busiest first. The entry's start counts as a call. The first of some variants
+/// stands for them all.
 fn by_routine<'a>(record: &'a Record) -> Vec<Routine<'a>> {
-    let (code, mut routines, mut by_span) = (record.code, Vec::new(), HashMap::new());
-    let row_of = |routine: &'a isa::Routine| {
-        *by_span.entry(routine.span).or_insert_with(|| {
-            routines.push(Routine { name: &routine.name, calls: 0, steps: 0 });
-            routines.len() - 1
-        })
-    };
-    let rows: Vec<usize> = code.routines.iter().map(row_of).collect();
-    routines[rows[record.entry.index()]].calls = 1;
-    for (routine, &row) in code.routines.iter().zip(&rows) {
-        for pc in routine.body.clone() {
+    let code = record.code;
+    let row_of = |routine: RoutineId| code.variants(routine)[0].index();
+    let mut routines: Vec<Routine> =
+        code.routines.iter().map(|routine| Routine { name: &routine.name, calls: 0, steps: 0 }).collect();
+    routines[row_of(record.entry)].calls = 1;
+    for routine in code.routine_ids() {
+        let row = row_of(routine);
+        for pc in code[routine].body.clone() {
             let (instruction, times) = (&code.instructions[pc], record.executions[pc]);
             if instruction.class().is_some() {
                 routines[row].steps += times;
             }
             if let Action::Call { routine: callee, .. } = instruction.action {
-                routines[rows[callee.index()]].calls += times;
+                routines[row_of(callee)].calls += times;
             }
         }
     }

@@ -1,7 +1,7 @@
 use super::{Problem, SourceError, Span};
 
 /// A name as it is written.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Name {
     pub text: String,
     pub span: Span,

@@ -73,6 +73,30 @@ fn a_function_is_one_however_its_pointers_are_passed() {
 }
 
 #[test]
+fn a_function_is_one_to_the_profile_and_to_within_in_its_assembly_too() {
+    // On a variable, `bump` is one addition; in an array, it also loads and stores.
+    let text = "void bump(unsigned *p) { *p += 1; }
+        void f(unsigned x) { unsigned a[2] = {0}; bump(&x); bump(a); bump(a + 1); }";
+    for listing in [text, on(text, "compile").output()] {
+        let routines = &fed("run - 1 --profile --json", listing).json()["routines"];
+        let bumps: Vec<_> = routines.as_array().unwrap().iter().filter(|routine| routine["name"] != "f").collect();
+        assert_eq!(bumps, [&serde_json::json!({"name": "bump", "calls": 3, "steps": 1 + 3 + 3})]);
+        assert_eq!(fed("measure - --within bump --values 1 --json", listing).json()["rows"][0]["max"], 3);
+    }
+}
+
+#[test]
+fn functions_that_one_macro_defines_stay_apart() {
+    let text = "#define BOTH unsigned up(unsigned x) { return x + 1; } unsigned down(unsigned x) { return x - 1; }
+        BOTH
+        unsigned f(unsigned x) { return up(up(down(x))); }";
+    let routines = &on(text, "run 1 --profile --json").json()["routines"];
+    let calls = |name: &str| routines.as_array().unwrap().iter().find(|it| it["name"] == name).map(|it| &it["calls"]);
+    assert_eq!([calls("up"), calls("down")], [Some(&2.into()), Some(&1.into())]);
+    assert_eq!(on(text, "measure --within down --values 1 --json").json()["rows"][0]["max"], 1);
+}
+
+#[test]
 fn every_line_of_a_row_of_clauses_is_read() {
     let with =
         |last: &str| format!("//@ requires x > 0\n//@ ensures result > 0\n{last}\nint f(char x) {{ return x; }}");

@@ -4,11 +4,11 @@ use std::path::Path;
 
 use super::axes::Sweep;
 use super::{Measure, Quantity};
-use crate::check::Check;
+use crate::check::{Check, Verdict};
 use crate::cli::{Failure, Status, Terminal};
 use crate::contract::{Finding, Meter};
 use crate::inputs::Domain;
-use crate::isa::{Routine, RoutineId};
+use crate::isa::RoutineId;
 use crate::measure::{Knob, Plan, Row, Series, Survey, weights};
 use crate::program::{Compiled, Error, Program, longer_word};
 use crate::source::nearest;
@@ -123,7 +123,7 @@ impl<'a> Course<'a> {
         let (code, contract, options, flags) = (&compiled.code, compiled.contract(), compiled.options(), self.flags);
         let (domain, check) = match Check::begin(code, contract, options, flags.input_bits) {
             Ok(begun) => begun,
-            Err(check) if check.verdict == crate::Verdict::Skipped => return Ok(self.skip(&check)),
+            Err(check) if check.verdict == Verdict::Skipped => return Ok(self.skip(&check)),
             Err(check) => {
                 let reason = check.reason.unwrap_or_default();
                 return Err(Failure::usage(format!("`{}` cannot be measured: {reason}", check.entry)));
@@ -235,15 +235,11 @@ fn no_parameter(compiled: &Compiled) -> Failure {
     ))
 }
 
-/// The routines of `--within` that the entry can call. A name has several if it is overloaded, or was
-/// compiled once for each kind of argument.
+/// The routines of `--within` that the entry can call.
 fn called(compiled: &Compiled, name: &str) -> Result<Vec<RoutineId>, Failure> {
     let code = &compiled.code;
-    let is_named = |&routine: &RoutineId| {
-        let Routine { name: in_code, span, .. } = &code[routine];
-        [in_code, code.source.slice(*span)].iter().any(|it| code.names.key(it) == code.names.key(name))
-    };
-    let found: Vec<RoutineId> = code.reached(compiled.entry).filter(is_named).collect();
+    let found: Vec<RoutineId> =
+        code.reached(compiled.entry).filter(|&routine| code.answers_to(routine, name)).collect();
     if !found.is_empty() {
         return Ok(found);
     }

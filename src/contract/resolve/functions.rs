@@ -7,7 +7,7 @@ use crate::contract::expr::{Expr, ExprKind};
 use crate::contract::term::{Builtin, Fold, Function, Quantity, Term};
 use crate::contract::{Measure, constant};
 use crate::cost::Class;
-use crate::isa::{Named, Routine, RoutineId};
+use crate::isa::{Named, RoutineId};
 use crate::source::{Name, Problem, SourceError, SourceResult, descend};
 use crate::word::{Binary, Ty};
 
@@ -80,15 +80,8 @@ impl Resolver<'_> {
         figure: fn(RoutineId) -> Quantity,
         join: fn(Term, Term) -> Term,
     ) -> SourceResult<Term> {
-        let (code, first) = (self.code, self.watched(routine)?);
-        let stem = |routine: RoutineId| code[routine].name.split('.').next();
-        // Assembly text writes each of them out, under a name with a dot.
-        let is_written_out =
-            |routine: &Routine| routine.has_undefined_faults && code.source.slice(routine.span).contains('.');
-        let is_variant = |other: RoutineId| {
-            stem(other) == stem(first) && (code[other].span == code[first].span || is_written_out(&code[other]))
-        };
-        let mut others = code.routine_ids().filter(|&other| other != first && is_variant(other));
+        let first = self.watched(routine)?;
+        let mut others = self.code.variants(first).iter().copied().filter(|&other| other != first);
         others.try_fold(self.after_run(name, figure(first))?, |term, other| {
             Ok(join(term, self.after_run(name, figure(other))?))
         })

@@ -9,7 +9,7 @@ use super::{Compilation, Likeness, Listings, Outline, Overflow, Request, Text};
 use crate::contract::Tree;
 use crate::isa::Code;
 use crate::source::{Name, Reading, Source, SourceError, SourceResult, Span};
-use syntax::{Item, Line};
+use syntax::Item;
 
 /// Assembly has no expressions of its own, and is lent the notations of its clauses.
 type Notation = fn(&Source, Span) -> SourceResult<Tree>;
@@ -60,9 +60,7 @@ pub(super) fn read(
     let fixed_bits = assemble::fixed_bits(&reading.source, &items)?;
     let claims = outlines.iter().flat_map(|outline| &outline.claims).map(|claim| claim.span);
     let slashed = claims.filter(|&claim| is_slashed(&reading.source, claim)).collect();
-    let has_undefined_faults = items.iter().any(|item| {
-        matches!(item, Item::Routine(routine) if routine.lines.iter().any(|line| matches!(line, Line::Undefined)))
-    });
+    let has_undefined_faults = items.iter().any(|item| matches!(item, Item::Routine(it) if it.has_undefined_faults()));
     Ok(Box::new(Assembly { items, span, outlines, fixed_bits, notations, slashed, has_undefined_faults }))
 }
 

@@ -110,6 +110,12 @@ pub(crate) struct Routine {
     pub end: Span,
 }
 
+impl Routine {
+    pub fn has_undefined_faults(&self) -> bool {
+        self.lines.iter().any(|line| matches!(line, Line::Undefined))
+    }
+}
+
 pub(crate) struct Parameter {
     pub mode: Option<Name>,
     pub name: Name,

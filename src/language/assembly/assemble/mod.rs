@@ -25,6 +25,8 @@ struct Assembler<'a> {
     code: &'a mut Code,
     /// By owner and lower-case name.
     names: HashMap<(Option<RoutineId>, String), Declared>,
+    /// The first `.undefined` routine of each name, less its number.
+    first_variants: HashMap<String, Span>,
     current: Option<RoutineId>,
     max_memory: u64,
 }
@@ -56,9 +58,9 @@ pub(crate) fn fixed_bits(source: &Source, items: &[Written]) -> SourceResult<Opt
 
 /// Assembles into empty code, and returns the routines in order.
 pub(crate) fn assemble(code: &mut Code, items: &[Written], request: &Request) -> SourceResult<Vec<RoutineId>> {
-    let names = HashMap::new();
+    let (names, first_variants) = Default::default();
     code.names = Names::new(true);
-    let mut assembler = Assembler { code, names, current: None, max_memory: request.limits.max_memory };
+    let mut assembler = Assembler { code, names, first_variants, current: None, max_memory: request.limits.max_memory };
     let (mut claims, mut bodies) = (Vec::new(), Vec::new());
     for item in items {
         match (item, claims.first()) {
@@ -206,12 +208,23 @@ impl Assembler<'_> {
         Ok(())
     }
 
+    /// The text has the variants of C's function `g` as `g`, `g.2` and so on, and so it has overloads.
+    fn declared_name(&mut self, routine: &text::Routine) -> Name {
+        let (text, mut span) = (without_numbers(&routine.name.text).to_owned(), routine.name.span);
+        if routine.has_undefined_faults() {
+            span = *self.first_variants.entry(text.clone()).or_insert(span);
+        }
+        Name { text, span }
+    }
+
     fn header(&mut self, routine: &text::Routine, claims: Vec<Claim>) -> SourceResult<RoutineId> {
         let name = &routine.name;
         if self.code.routine_named(&name.text).is_some() {
             return Err(Problem::Duplicate(name.text.clone()).at(name.span).help("rename one of them"));
         }
-        let id = self.code.add_routine(name.text.clone(), name.span);
+        let declared = self.declared_name(routine);
+        let id = self.code.add_routine(name.text.clone(), declared);
+        self.code[id].span = name.span;
         self.code.fresh_name(Namespace::Routines, &name.text);
         self.code.names.insert(&name.text, Named::Routine(id));
         let source = Arc::clone(&self.code.source);
@@ -302,6 +315,16 @@ impl Assembler<'_> {
         self.code[id].body = start..pc + 1;
         Ok(())
     }
+}
+
+/// The name that [`Code::fresh_name`] made this one from.
+fn without_numbers(mut name: &str) -> &str {
+    while let Some((plain, number)) = name.rsplit_once('.')
+        && number.parse::<u32>().is_ok()
+    {
+        name = plain;
+    }
+    name
 }
 
 /// What clauses and results call a parameter that comes after those of `before`.

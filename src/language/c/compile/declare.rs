@@ -220,8 +220,9 @@ impl Compiler<'_> {
         }
         let variable = self.pointer_variable(&self.lasting_name(&name.text), ty, false, true, name.span)?;
         if let Some(value) = value {
-            let setup = self.emit.code.fresh_name(Namespace::Routines, &format!("{}.initial", name.text));
-            let (setup, open) = (self.emit.code.add_routine(setup, name.span), self.emit.open_routines());
+            let declared = Name { text: format!("{}.initial", name.text), span: name.span };
+            let setup = self.emit.code.fresh_name(Namespace::Routines, &declared.text);
+            let (setup, open) = (self.emit.code.add_routine(setup, declared), self.emit.open_routines());
             self.emit.begin_routine(setup);
             let assigned =
                 self.pointer(unbraced(value)).and_then(|pointer| self.assign_pointer(&variable, pointer, value.span));

@@ -98,8 +98,9 @@ impl Compiler<'_> {
             )
             .help("give it fewer pointers"));
         }
-        let code_name = self.emit.code.fresh_name(Namespace::Routines, &base_name(&name.text).replace('$', "_"));
-        let id = self.emit.code.add_routine(code_name, name.span);
+        let declared = Name { text: base_name(&name.text).into(), span: name.span };
+        let code_name = self.emit.code.fresh_name(Namespace::Routines, &declared.text.replace('$', "_"));
+        let id = self.emit.code.add_routine(code_name, declared);
         self.emit.code[id].has_undefined_faults = true;
         self.instances.insert(instance.clone(), id);
         self.pending.push_back((instance, id));

@@ -93,7 +93,7 @@ impl Compiler<'_> {
 
     fn main(&mut self, main: &Main, is_setup: bool, claims: Vec<Claim>) -> SourceResult<()> {
         let name = self.fresh_name(isa::Namespace::Routines, if is_setup { "initialization" } else { "main" });
-        let id = self.emit.code.add_routine(name, main.name().span);
+        let id = self.emit.code.add_routine(name, main.name());
         let body = self.attempt(&[], |compiler| {
             compiler.emit.begin_routine(id);
             compiler.statement(main.body.as_ref().map_err(Clone::clone)?)?;

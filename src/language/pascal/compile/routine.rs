@@ -131,7 +131,7 @@ impl Compiler<'_> {
         };
         let code_name = self.fresh_name(Namespace::Routines, &code_name);
         let signature = Rc::new(Signature {
-            id: self.emit.code.add_routine(code_name, name.span),
+            id: self.emit.code.add_routine(code_name, name.clone()),
             parameters: formals.to_vec(),
             result,
         });

@@ -27,7 +27,7 @@ impl Compiler<'_> {
     pub(super) fn declare(&mut self, index: usize) {
         let routine = &self.library.routines[index];
         let name = self.emit.code.fresh_name(Namespace::Routines, &routine.name.text);
-        let id = self.emit.code.add_routine(name, routine.name.span);
+        let id = self.emit.code.add_routine(name, routine.name.clone());
         self.routine = index;
         self.ids.insert(index, id);
         for parameter in &routine.parameters {
