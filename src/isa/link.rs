@@ -39,7 +39,7 @@ impl Code {
     /// A program of just the routine, the `names` that its clauses use, and all that those reach.
     pub fn focused<'a>(&self, entry: RoutineId, names: impl Iterator<Item = &'a str>) -> Code {
         let mut code = Code::new(Arc::clone(&self.source), self.bits);
-        (code.names, code.listed) = (Names::new(self.names.ignores_case), self.listed.clone());
+        code.names = Names::new(self.names.ignores_case);
         let mut linker = Linker { from: self, to: &mut code, copied: &mut Copied::default() };
         let (id, setup) = (linker.routine(entry), self.setup.map(|setup| linker.routine(setup)));
         for (name, named) in names.filter_map(|name| Some((name, self.names.get(name)?))) {

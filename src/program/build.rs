@@ -186,6 +186,7 @@ impl Build<'_> {
             return self.compiled(Arc::clone(&self.code), routine, &clauses);
         }
         let mut code = self.focused(routine, &clauses);
+        code.listed.clone_from(&self.code.listed);
         for (name, value) in &self.code.constants {
             let name = code.fresh_name(Namespace::Storage(None), name);
             code.constants.push((name, value.clone()));
