@@ -1,8 +1,8 @@
-//! What can happen to a register or an array: whether it is read before it is written, and whether it changes.
+//! Whether a register can be read before it is written.
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Action, Argument, ArrayId, Code, Instruction, Item, Parameter, Pc, Reg, RegisterKind, RoutineId};
+use super::{Action, Argument, Code, Item, Parameter, Pc, Reg, RegisterKind, RoutineId};
 use crate::source::descend;
 
 /// What can happen to a register from some point of a routine on, over all paths.
@@ -97,7 +97,7 @@ impl<'a> Flow<'a> {
     }
 }
 
-fn writes(action: &Action) -> Option<Reg> {
+pub(super) fn writes(action: &Action) -> Option<Reg> {
     match *action {
         Action::Resize { kept: to, .. } | Action::Read { to, .. } | Action::Random { to, .. } => Some(to),
         _ => action.result(),
@@ -121,70 +121,5 @@ fn reads(action: &Action) -> Vec<Reg> {
             Item::Digits { of, count, .. } => width.iter().copied().chain([of, count]).collect(),
         },
         _ => action.operands(),
-    }
-}
-
-/// The registers and arrays that a program can change, under their own names or under others.
-pub(crate) struct Changes {
-    changed: HashSet<Parameter>,
-    /// The arrays that are made to name the elements of another.
-    pointed: HashSet<ArrayId>,
-}
-
-impl Changes {
-    pub fn of(code: &Code) -> Changes {
-        // What each name can stand for.
-        let mut stands_for: HashMap<Parameter, Vec<Parameter>> = HashMap::new();
-        let (mut pending, mut pointed) = (Vec::new(), HashSet::new());
-        for Instruction { action, .. } in &code.instructions {
-            pending.extend(writes(action).map(Parameter::Register));
-            match action {
-                Action::Store { to: path, .. } | Action::Resize { array: path, .. } => {
-                    pending.push(Parameter::Array(path.array))
-                }
-                Action::Share { to, from } => {
-                    pointed.insert(to.array);
-                    stands_for.entry(Parameter::Array(to.array)).or_default().push(Parameter::Array(from.array));
-                }
-                Action::Bind { alias, to } => {
-                    stands_for.entry(Parameter::Register(*alias)).or_default().push(Parameter::Register(*to))
-                }
-                Action::Call { to, routine, arguments } => {
-                    pending.extend(to.map(Parameter::Register));
-                    for (&parameter, argument) in code[*routine].parameters.iter().zip(arguments) {
-                        let given = match (parameter, argument) {
-                            (_, Argument::Path(path)) => Parameter::Array(path.array),
-                            (Parameter::Register(alias), &Argument::Register(given))
-                                if matches!(code[alias].kind, RegisterKind::Alias(_)) =>
-                            {
-                                Parameter::Register(given)
-                            }
-                            _ => continue,
-                        };
-                        stands_for.entry(parameter).or_default().push(given);
-                        // A hidden parameter hands the caller an array of the callee's.
-                        if code[*routine].signature.iter().all(|formal| formal.parameter != parameter) {
-                            stands_for.entry(given).or_default().push(parameter);
-                        }
-                    }
-                }
-                _ => {}
-            }
-        }
-        let mut changed = HashSet::new();
-        while let Some(name) = pending.pop() {
-            if changed.insert(name) {
-                pending.extend(stands_for.remove(&name).unwrap_or_default());
-            }
-        }
-        Changes { changed, pointed }
-    }
-
-    pub fn includes(&self, name: Parameter) -> bool {
-        self.changed.contains(&name)
-    }
-
-    pub fn is_pointed(&self, array: ArrayId) -> bool {
-        self.pointed.contains(&array)
     }
 }

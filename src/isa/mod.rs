@@ -10,8 +10,9 @@ mod print;
 mod rename;
 mod signature;
 
+pub(crate) use change::Changes;
 pub(crate) use code::*;
-pub(crate) use flow::{Changes, Flow};
+pub(crate) use flow::Flow;
 pub(crate) use format::Conversion;
 pub(crate) use instruction::*;
 pub(crate) use print::{FORMAT, Printer, assembly, plain};

@@ -14,6 +14,9 @@ pub(crate) struct Formal {
     /// Its type, in the listing's language.
     pub type_name: String,
     pub mode: Mode,
+    /// Whether the listing leaves it open which way it goes, as C does of a pointer. Until
+    /// [`Code::settle_modes`] finds out, it goes both ways.
+    pub is_mode_inferred: bool,
     pub parameter: Parameter,
     /// What it declares of the lengths of its first dimensions, where those are dynamic in the code.
     pub lengths: Vec<Length>,
@@ -41,6 +44,7 @@ impl Formal {
             name,
             type_name,
             mode,
+            is_mode_inferred: false,
             parameter,
             lengths: Vec::new(),
             element_range: None,

@@ -71,6 +71,17 @@ fn a_pointer_that_is_written_first_is_a_result() {
 }
 
 #[test]
+fn an_array_is_no_output_if_the_reference_to_its_element_is_only_read() {
+    let outputs = |listing: &str| fed("run - '[4, 5]' --json", listing).json()["outputs"].clone();
+    for (body, expected) in
+        [("return v;", serde_json::json!({})), ("return ++v;", serde_json::json!({"a": ["4", "6"]}))]
+    {
+        let text = format!("int get(int &v) {{ {body} }} int f(int a[2]) {{ return get(a[1]); }}");
+        assert_eq!([outputs(&text), outputs(on(&text, "compile").output())], [expected.clone(), expected]);
+    }
+}
+
+#[test]
 fn a_truth_value_is_given_as_a_number_too() {
     let text = "int f(bool b) { return b + 1; }";
     assert_eq!(["0", "1", "true"].map(|argument| result(text, argument)), ["1", "2", "2"]);

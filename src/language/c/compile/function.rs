@@ -240,7 +240,10 @@ impl Compiler<'_> {
         let dimensions =
             if let Parameter::Array(array) = parameter { self.emit.code[array].shape.dimensions.len() } else { 0 };
         let type_name = type_name(scalar) + &"[]".repeat(dimensions);
-        self.emit.code[id].signature.push(Formal::new(name.text.clone(), type_name, mode, parameter));
+        let formal = Formal::new(name.text.clone(), type_name, mode, parameter);
+        // A fragment has the modes of its draft.
+        let is_mode_inferred = mode == Mode::InOut && self.frame.fragment.is_none();
+        self.emit.code[id].signature.push(Formal { is_mode_inferred, ..formal });
         self.emit.code[id].parameters.push(parameter);
     }
 

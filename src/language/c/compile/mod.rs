@@ -36,7 +36,7 @@ use super::syntax::ast::{Expr, Function};
 use super::syntax::parse_function;
 use super::unit::{Routine, Unit};
 use crate::emit::{self, Builder, Front};
-use crate::isa::{self, ArrayId, Changes, Flow, Mode, Named, Names, Namespace, Parameter, Pc, Reg, RoutineId};
+use crate::isa::{self, ArrayId, Changes, Flow, Named, Names, Namespace, Pc, Reg, RoutineId};
 use crate::language::{Compilation, Request};
 use crate::source::{Name, SourceError, SourceResult, Span, descend};
 use crate::word::{Ty, Value};
@@ -288,7 +288,6 @@ impl<'a> Compiler<'a> {
     }
 
     fn finish(mut self, roots: Vec<SourceResult<RoutineId>>) -> Compilation {
-        self.settle_modes();
         let code = &mut self.emit.code;
         code.listed.sort_by_key(|span| span.start);
         code.listed.dedup();
@@ -305,24 +304,5 @@ impl<'a> Compiler<'a> {
         let mut seen = HashSet::new();
         self.warnings.retain(|warning| seen.insert((warning.span(), warning.to_string())));
         Compilation::new(self.emit.code, roots, self.warnings)
-    }
-
-    /// C does not say which way a pointer parameter goes, so its function's code does.
-    fn settle_modes(&mut self) {
-        let code = &self.emit.code;
-        let (mut flow, changes, mut modes) = (Flow::new(code), Changes::of(code), Vec::new());
-        for (_, &id) in self.instances.iter().filter(|(instance, _)| matches!(instance.routine, Routine::Function(_))) {
-            for (position, formal) in
-                code[id].signature.iter().enumerate().filter(|(_, formal)| formal.mode != Mode::In)
-            {
-                let mode = match formal.parameter {
-                    parameter if !changes.includes(parameter) => Mode::In,
-                    Parameter::Register(register) if !flow.of_parameter(id, register).is_read_first => Mode::Out,
-                    _ => Mode::InOut,
-                };
-                modes.push((id, position, mode));
-            }
-        }
-        modes.into_iter().for_each(|(id, position, mode)| self.emit.code[id].signature[position].mode = mode);
     }
 }
