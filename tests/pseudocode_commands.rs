@@ -123,6 +123,32 @@ fn checks_and_measurements_are_repeated_on_a_longer_word() {
 }
 
 #[test]
+fn a_text_that_names_its_word_length_keeps_it_under_every_command() {
+    let assembly = plain("//@ ensures result ≥ 0\nf(x)\n  return x · x · x", "compile FILE");
+    for command in ["check FILE --samples 200", "check FILE --input-bits 100", "measure FILE --values 2^30"] {
+        let ran = on("f.wra", assembly.output(), command);
+        assert!(ran.code == 4 && ran.to_string().contains("n = 64") && ran.to_string().contains("outgrew"), "{ran}");
+    }
+}
+
+#[test]
+fn a_long_type_of_c_does_not_keep_the_word_from_growing() {
+    let c = "int f(long x) { __int128 wide = x; return cube(wide) > 0; }";
+    let folder = Folder::with(&[("f.c", c.as_bytes()), ("cube.algo", b"cube(x)\n  return 1 + x^3 mod 7")]);
+    assert_eq!(folder.wordram("run f.c 'e[60]' --with cube.algo --json").json()["n"], 256);
+}
+
+#[test]
+fn each_routine_of_a_document_gets_the_word_that_its_inputs_need() {
+    let block = |name: &str, header: &str| {
+        format!("```pseudocode\n//@ ensures result = 1\n{name}({header})\n  return 1\n```\n")
+    };
+    let checks =
+        on("f.md", &(block("f", "x") + &block("g", "")), "check FILE --input-bits 100 --samples 9 --json").json();
+    assert_eq!([&checks["checks"][0]["n"], &checks["checks"][1]["n"]], [128, 64]);
+}
+
+#[test]
 fn a_search_and_a_sort_are_checked_proved_and_measured() {
     let search = "//@ requires sorted(A)\n//@ ensures result = nil or A[result] = v\n//@ ensures result ≠ nil or forall(i, 1, n, A[i] ≠ v)\n\
                   Search(A[1..n], v)\n  l ← 1, r ← n\n  while l ≤ r\n    m ← ⌊(l + r)/2⌋\n    if A[m] = v\n      return m\n    \

@@ -12,7 +12,7 @@ use super::{Failure, Status, Terminal, parse};
 use crate::check::{self, Plan, Verdict};
 use crate::contract::Contract;
 use crate::inputs::Shard;
-use crate::program::{Compiled, Error, Judging, Program};
+use crate::program::{Compiled, Error, Growth, Judging, Program};
 use crate::report::check::{Request, json, shell_word, text};
 use crate::report::json_line;
 
@@ -120,9 +120,11 @@ impl Claims {
     }
 
     pub fn word_lengths(&self, program: &Program) -> Vec<u64> {
-        self.bits
-            .clone()
-            .map_or_else(|| vec![program.bits_for_inputs(program.checking_bits(), self.input_bits)], |list| list.0)
+        self.bits.clone().map_or_else(|| vec![program.checking_bits()], |list| list.0)
+    }
+
+    pub fn growth(&self) -> Growth {
+        if self.bits.is_some() { Growth::Fixed } else { Growth::AsNeeded { input_bits: self.input_bits } }
     }
 
     pub fn request(&self) -> Request {
@@ -149,7 +151,7 @@ impl Claims {
         let (mut checks, mut printer) = (Vec::new(), Terminal::new());
         let outcome = self.word_lengths(program).into_iter().try_for_each(|n| {
             let mut printed = Ok(());
-            program.judge_each(n, self.bits.is_none(), &mut |warning| terminal.warn(warning), judge, &mut |check| {
+            program.judge_each(n, self.growth(), &mut |warning| terminal.warn(warning), judge, &mut |check| {
                 if !self.common.json && printed.is_ok() {
                     printed = printer.print(|out| show(out, &check));
                 }

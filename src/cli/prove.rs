@@ -102,11 +102,17 @@ impl Prove {
         for n in self.claims.word_lengths(program) {
             let pose: Judging =
                 &mut |compiled, contract, start| compiled.proof(contract, strategy, start).pose(&mut questionnaire);
-            program.judge_each(n, false, &mut |_| {}, pose, &mut |Check { verdict, entry, reason, .. }| {
-                if let Some(reason) = reason.filter(|_| verdict == Verdict::Undecided) {
-                    obstacle.get_or_insert(format!("the question of `{entry}` at n = {n} cannot be put: {reason}"));
-                }
-            })?;
+            program.judge_each(
+                n,
+                self.claims.growth(),
+                &mut |_| {},
+                pose,
+                &mut |Check { n, verdict, entry, reason, .. }| {
+                    if let Some(reason) = reason.filter(|_| verdict == Verdict::Undecided) {
+                        obstacle.get_or_insert(format!("the question of `{entry}` at n = {n} cannot be put: {reason}"));
+                    }
+                },
+            )?;
         }
         match obstacle.or_else(|| questionnaire.is_empty().then(|| "there is no input to ask about".into())) {
             Some(why) => {

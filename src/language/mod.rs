@@ -113,6 +113,11 @@ pub(crate) trait Text: Send + Sync {
     /// An error is one that no routine can be blamed for.
     fn compile(&self, request: &Request) -> SourceResult<Compilation>;
 
+    /// Whether [`Text::bits`] is the length that the routine is meant for, so that its word must not grow.
+    fn fixes_bits(&self, root: usize) -> bool {
+        self.bits(&[root], &[]).is_some()
+    }
+
     /// Whether the language has faults of its own to look for, so that a routine is checked without an `ensures`.
     fn needs_no_clause(&self) -> bool {
         false

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::build::{Build, Built};
-use super::{Compiled, DEFAULT_BITS, Error, Program, Root, longer_word};
+use super::{Compiled, DEFAULT_BITS, Error, Growth, Program, Root};
 use crate::check::{self, Check, Plan, Verdict};
 use crate::contract::{Contract, Parsed};
 use crate::isa::ClaimKind;
@@ -47,15 +47,14 @@ impl Program {
 
     fn each_contract(&self, n: u64, judge: Judging) -> Result<Vec<Check>, Error> {
         let mut checks = Vec::new();
-        self.judge_each(n, false, &mut |_| {}, judge, &mut |check| checks.push(check)).map(|()| checks)
+        self.judge_each(n, Growth::Fixed, &mut |_| {}, judge, &mut |check| checks.push(check)).map(|()| checks)
     }
 
-    /// Hands on each check as soon as it is made. If the word `may_grow`, a contract is judged again at twice
-    /// the length while numbers outgrow it.
+    /// Hands on each check as soon as it is made.
     pub(crate) fn judge_each(
         &self,
         n: u64,
-        may_grow: bool,
+        growth: Growth,
         warn: &mut dyn FnMut(&Diagnostic),
         judge: Judging,
         take: &mut dyn FnMut(Check),
@@ -88,15 +87,9 @@ impl Program {
                     }
                     Ok(compiled) => {
                         warnings.extend(compiled.contract.warnings().cloned());
-                        let mut check = judge(&compiled, &compiled.contract, start);
-                        while let Some(n) =
-                            longer_word(check.n, check.limit).filter(|_| may_grow && check.reason.is_some())
-                        {
-                            let (build, mut built) = self.build(n, &[root])?;
-                            let compiled = build.alone(built.remove(0))?;
-                            check = judge(&compiled, &compiled.contract, start);
-                        }
-                        check
+                        self.judge_growing(root, compiled, growth, &mut |compiled| {
+                            judge(compiled, &compiled.contract, start)
+                        })?
                     }
                     Err(skipped) => *skipped,
                 };
@@ -108,6 +101,30 @@ impl Program {
             warnings.clear();
         }
         if has_any { Ok(()) } else { Err(Error::NothingToCheck) }
+    }
+
+    /// Judges a contract again on a longer word while numbers outgrow it.
+    fn judge_growing(
+        &self,
+        root: Root,
+        mut compiled: Compiled,
+        growth: Growth,
+        judge: &mut dyn FnMut(&Compiled) -> Check,
+    ) -> Result<Check, Error> {
+        let compile = |n: u64| {
+            let (build, mut built) = self.build(n, &[root])?;
+            build.alone(built.remove(0))
+        };
+        if let Some(n) = growth.for_inputs(&compiled).filter(|_| self.may_grow(root)) {
+            compiled = compile(n)?;
+        }
+        loop {
+            let check = judge(&compiled);
+            match growth.after(check.n, check.limit) {
+                Some(n) if check.reason.is_some() && self.may_grow(root) => compiled = compile(n)?,
+                _ => return Ok(check),
+            }
+        }
     }
 
     /// A clause that calls the routine itself, where `--with` has one of that name, would hold whatever it did.

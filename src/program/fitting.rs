@@ -1,6 +1,6 @@
 //! The word that grows, for programs whose integers are unbounded.
 
-use super::{Compiled, Error, Program};
+use super::{Compiled, Error, Program, Root};
 use crate::isa::Action;
 use crate::machine::{Limit, Record, Silent};
 use crate::source::Diagnostic;
@@ -34,24 +34,42 @@ impl Program {
         Ok(fitting.compiled)
     }
 
-    /// The least length from `n` on, by doubling, at which an unbounded integer holds inputs of so many bits.
-    pub(crate) fn bits_for_inputs(&self, n: u64, input_bits: Option<u64>) -> u64 {
-        let wanted = input_bits.map_or(n, |bits| bits.saturating_add(2));
-        let is_unbounded = || self.compile(n).is_ok_and(|compiled| compiled.code.takes_unbounded(compiled.entry));
-        if wanted > n && is_unbounded() { wanted.min(LONGEST_FOR_A_RUN).next_power_of_two() } else { n }
+    /// Whether the word may be made longer than [`Program::default_bits`].
+    pub(super) fn may_grow(&self, root: Root) -> bool {
+        !self.text(root).fixes_bits(root.outline)
+    }
+
+    pub(crate) fn entry_may_grow(&self) -> bool {
+        self.entry().is_ok_and(|entry| self.may_grow(entry))
     }
 }
 
-/// The next length to try, after many runs at `n` were stopped by `limit`.
-pub(crate) fn longer_word(n: u64, limit: Option<Limit>) -> Option<u64> {
-    (limit == Some(Limit::Word) && n < LONGEST_FOR_MANY).then_some(2 * n)
+/// What becomes of a word that is too short for the many runs of a check or a measurement.
+#[derive(Clone, Copy)]
+pub(crate) enum Growth {
+    Fixed,
+    AsNeeded { input_bits: Option<u64> },
+}
+
+impl Growth {
+    /// The length to begin at instead, if the unbounded integers of this one cannot hold the inputs.
+    pub fn for_inputs(self, compiled: &Compiled) -> Option<u64> {
+        let Growth::AsNeeded { input_bits: Some(bits) } = self else { return None };
+        let wanted = bits.saturating_add(2).min(LONGEST_FOR_A_RUN);
+        let is_short = wanted > compiled.code.bits && compiled.code.takes_unbounded(compiled.entry);
+        is_short.then(|| wanted.next_power_of_two())
+    }
+
+    /// The next length to try, after runs at `n` were stopped by `limit`.
+    pub fn after(self, n: u64, limit: Option<Limit>) -> Option<u64> {
+        let may_double = matches!(self, Growth::AsNeeded { .. }) && n < LONGEST_FOR_MANY;
+        (may_double && limit == Some(Limit::Word)).then_some(2 * n)
+    }
 }
 
 impl<'a, T: AsRef<str>> Fitting<'a, T> {
     pub fn new(program: &'a Program, mut compiled: Compiled, texts: &'a [T], may_grow: bool) -> Result<Self, Error> {
-        // A text that names its word length keeps it.
-        let entry = program.entry()?;
-        let may_grow = may_grow && program.text(entry).bits(&[entry.outline], &[]).is_none();
+        let may_grow = may_grow && program.entry_may_grow();
         loop {
             let n = compiled.code.bits;
             match compiled.arguments(texts) {

@@ -17,8 +17,7 @@ use std::sync::Arc;
 pub(crate) use checking::Judging;
 pub use compiled::{Compiled, Run};
 pub use error::Error;
-pub(crate) use fitting::{Fitting, longer_word};
-
+pub(crate) use fitting::{Fitting, Growth};
 pub use reader::Reader;
 pub(crate) use reader::read_file;
 pub(crate) use shipped::{SHIPPED, Shipped};

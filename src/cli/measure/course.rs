@@ -10,7 +10,7 @@ use crate::contract::{Finding, Meter};
 use crate::inputs::Domain;
 use crate::isa::RoutineId;
 use crate::measure::{Knob, Plan, Row, Series, Survey, weights};
-use crate::program::{Compiled, Error, Program, longer_word};
+use crate::program::{Compiled, Error, Growth, Program};
 use crate::source::nearest;
 use crate::word::Value;
 
@@ -89,12 +89,12 @@ impl<'a> Course<'a> {
         Status::Done
     }
 
-    fn may_grow(&self) -> bool {
-        self.flags.bits.is_none() && !self.sweep.turns(&Knob::WordLength)
+    fn growth(&self, program: &Program) -> Growth {
+        let may_grow = self.flags.bits.is_none() && !self.sweep.turns(&Knob::WordLength) && program.entry_may_grow();
+        if may_grow { Growth::AsNeeded { input_bits: self.flags.input_bits } } else { Growth::Fixed }
     }
 
     fn at_word_length(&mut self, program: &Program, n: u64) -> Result<Status, Failure> {
-        let n = if self.may_grow() { program.bits_for_inputs(n, self.flags.input_bits) } else { n };
         let mut compiled = match program.compile_if_applicable(n) {
             Ok(Ok(compiled)) => compiled,
             Ok(Err(skipped)) => return Ok(self.skip(&skipped)),
@@ -106,11 +106,15 @@ impl<'a> Course<'a> {
                 return Err(error.into());
             }
         };
+        let growth = self.growth(program);
+        if let Some(n) = growth.for_inputs(&compiled) {
+            return self.at_word_length(program, n);
+        }
         for &length in &self.sweep.lengths {
-            let mut status = self.at_length(&compiled, length)?;
+            let mut status = self.at_length(&compiled, length, growth)?;
             while let Some(n) = self.longer.take() {
                 compiled = program.compile(n)?;
-                status = self.at_length(&compiled, length)?;
+                status = self.at_length(&compiled, length, growth)?;
             }
             if status != Status::Done {
                 return Ok(status);
@@ -119,7 +123,7 @@ impl<'a> Course<'a> {
         Ok(Status::Done)
     }
 
-    fn at_length(&mut self, compiled: &Compiled, length: Option<u64>) -> Result<Status, Failure> {
+    fn at_length(&mut self, compiled: &Compiled, length: Option<u64>, growth: Growth) -> Result<Status, Failure> {
         let (code, contract, options, flags) = (&compiled.code, compiled.contract(), compiled.options(), self.flags);
         let (domain, check) = match Check::begin(code, contract, options, flags.input_bits) {
             Ok(begun) => begun,
@@ -147,7 +151,7 @@ impl<'a> Course<'a> {
         }
         let (rows, ending) = survey.measure(options, &points, &largest);
         let limit = if let Some(Finding::Undecided(obstacle)) = &ending { Some(obstacle.limit) } else { None };
-        self.longer = longer_word(code.bits, limit).filter(|_| self.may_grow());
+        self.longer = growth.after(code.bits, limit);
         if self.longer.is_some() {
             return Ok(Status::Done);
         }

@@ -85,6 +85,11 @@ impl Text for Unit {
         compile::compile(self, request)
     }
 
+    /// Its types only need a word that is long enough.
+    fn fixes_bits(&self, _: usize) -> bool {
+        false
+    }
+
     fn needs_no_clause(&self) -> bool {
         true
     }
