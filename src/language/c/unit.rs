@@ -56,6 +56,7 @@ impl Unit {
         };
         let mut preprocessor = prepared(reading, spans[0])?;
         let (mut tokens, mut items, mut blocks, mut types) = (Vec::new(), Vec::new(), Vec::new(), HashSet::new());
+        let mut unset = HashSet::new();
         for (block, &span) in spans.iter().enumerate() {
             let error = match (preprocessor.read(reading, span, None, 0), listings) {
                 (Err(error), Listings::File(_)) => return Err(error),
@@ -69,7 +70,7 @@ impl Unit {
                 &mut items,
                 &mut types,
             );
-            blocks.push(Block { span, error, fragment: fragment(&tokens, &items, first) });
+            blocks.push(Block { span, error, fragment: fragment(&tokens, &items, first, &mut unset) });
         }
         for name in &preprocessor.used {
             reading.setting(|set| *set == **name);
@@ -283,17 +284,13 @@ fn prepared(reading: &mut Reading, first: Span) -> SourceResult<Preprocessor> {
 }
 
 /// Those of the items from `first` on that make a fragment. Declarations alone make one if there is no
-/// function among them, and one is given a value that depends on a variable without.
-fn fragment(tokens: &[Token], items: &[Item], first: usize) -> Vec<usize> {
+/// function among them, and one is given a value that depends on a variable without. Those of
+/// every block so far gather in `unset`.
+fn fragment(tokens: &[Token], items: &[Item], first: usize, unset: &mut HashSet<String>) -> Vec<usize> {
     let own = || items[first..].iter();
     let is_variable = |item: &&Item| item.kind == ItemKind::Data && !is_lasting(&tokens[item.tokens.clone()]);
-    let unset: HashSet<&str> = items
-        .iter()
-        .filter(is_variable)
-        .flat_map(|item| &item.names)
-        .filter(|name| !name.has_value)
-        .map(|name| &*name.text)
-        .collect();
+    let declared = own().filter(is_variable).flat_map(|item| &item.names);
+    unset.extend(declared.filter(|name| !name.has_value).map(|name| name.text.to_string()));
     let computes = |item: &Item| {
         let mut values = tokens[item.tokens.clone()].iter().skip_while(|token| !token.is("="));
         values.any(|token| unset.contains(&*token.text) && item.names.iter().all(|name| name.span != token.span))
