@@ -12,7 +12,7 @@ use crate::language::Overflow;
 use crate::machine::Limits;
 use crate::program::{Compiled, Error, Fitting, Program, Reader, read_file};
 use crate::report::check::shell_word;
-use crate::source::{nearest, read_text};
+use crate::source::{read_text, suggestion};
 use crate::word::Value;
 
 pub(super) const PROGRAM: &str = "A file, `-` for standard input, or a name from `wordram list`";
@@ -105,10 +105,9 @@ impl Common {
             return Ok(model);
         }
         if !name.ends_with(".toml") && !Path::new(name).is_file() {
-            let near = nearest(name, ["unit", "ops", "mmix", "log"]).map(|near| format!("; did you mean `{near}`?"));
+            let near = suggestion(name, ["unit", "ops", "mmix", "log"]);
             return Err(Failure::usage(format!(
-                "`{name}` is no cost model: give unit, ops, mmix, log or a .toml file{}",
-                near.unwrap_or_default()
+                "`{name}` is no cost model: give unit, ops, mmix, log or a .toml file{near}"
             )));
         }
         Model::from_toml(name, &read_file(name.as_ref())?)

@@ -8,7 +8,7 @@ use dashu_int::{IBig, UBig};
 use crate::isa::{Code, Shape};
 use crate::language;
 use crate::machine::{Limit, Limits};
-use crate::source::{Problem, Source, SourceError, SourceResult, Span};
+use crate::source::{Problem, Source, SourceError, SourceResult, Span, counted};
 use crate::word::{Ty, Value, parse_number};
 
 pub(super) struct ArrayReader<'a> {
@@ -59,10 +59,6 @@ fn not_a_number(word: &str, span: Span) -> SourceError {
     Problem::expected("a whole number", format!("`{}`", word.chars().take(40).collect::<String>()))
         .at(span)
         .help(remedy)
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 impl<'a> ArrayReader<'a> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Error, Program, Shipped};
 use crate::language::{self, Found, LANGUAGES, Language, ReadError};
-use crate::source::{DecodeError, MAX_SOURCE, Reading, Setting, SourceError, Span, is_latex, nearest, read_text};
+use crate::source::{DecodeError, MAX_SOURCE, Reading, Setting, SourceError, Span, is_latex, read_text, suggestion};
 
 /// How a program is read, where [`Program::load`] is not enough.
 ///
@@ -141,7 +141,7 @@ impl Reader {
         let Some(name) = &self.language else { return Ok(None) };
         let names = LANGUAGES.each_ref().map(|language| language.name);
         let unknown = || {
-            let near = nearest(name, names).map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
+            let near = suggestion(name, names);
             Error::Usage(format!("`{name}` is no language that wordram reads: give {}{near}", names.join(", ")))
         };
         LANGUAGES.iter().find(|language| language.name.eq_ignore_ascii_case(name)).map(Some).ok_or_else(unknown)

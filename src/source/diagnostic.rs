@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
-use super::{Source, Span};
+use super::{Source, Span, counted, nearest};
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub(crate) enum Problem {
@@ -21,7 +21,7 @@ pub(crate) enum Problem {
     DoesNotFit { number: String, place: String },
     #[error("`{ty}` has {width} bits, more than the word (n = {n})")]
     TypeTooWide { ty: String, width: u64, n: u64 },
-    #[error("`{name}` takes {wanted} argument{}, not {given}", if *.wanted == 1 { "" } else { "s" })]
+    #[error("`{name}` takes {}, not {given}", counted(*.wanted, "argument"))]
     Arguments { name: String, wanted: usize, given: usize },
     #[error("this is nested more than {0} deep")]
     TooDeep(u32),
@@ -133,17 +133,6 @@ impl SourceError {
     pub fn within(self, source: &Arc<Source>) -> Diagnostic {
         Diagnostic { error: self, source_text: Arc::clone(source), is_warning: false }
     }
-}
-
-/// The known name that `name` is most likely a slip for.
-pub(crate) fn nearest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> Option<String> {
-    let name = name.to_lowercase();
-    let allowed = (name.len() / 3).clamp(usize::from(name.len() > 1), 2);
-    let close =
-        known.into_iter().filter(|known| name.len() < 100 && known.as_ref().len().abs_diff(name.len()) <= allowed);
-    let scored =
-        close.map(|known| (strsim::osa_distance(&name, &known.as_ref().to_lowercase()), known.as_ref().to_owned()));
-    scored.filter(|&(distance, _)| distance <= allowed).min().map(|(_, known)| known)
 }
 
 /// An error or a warning at a place in a source. It displays with the line that it is about.

@@ -8,19 +8,21 @@ mod name;
 mod nesting;
 mod numbering;
 mod reading;
+mod wording;
 
 use std::io::Read;
 use std::ops::Range;
 
 pub(crate) use decode::DecodeError;
 pub use diagnostic::Diagnostic;
-pub(crate) use diagnostic::{Problem, SourceError, SourceResult, nearest};
+pub(crate) use diagnostic::{Problem, SourceError, SourceResult};
 pub(crate) use document::{Algorithm, Block, Node, NodeKind, Role, algorithms, document, is_latex};
 pub(crate) use files::Source;
 pub(crate) use name::Name;
 pub(crate) use nesting::{MAX_NESTING, depth_above, descend, too_deep};
 pub(crate) use numbering::without_line_numbers;
 pub(crate) use reading::{Reading, Setting, missing_include};
+pub(crate) use wording::{counted, nearest, suggestion};
 
 /// The largest file that is read, in bytes.
 pub(crate) const MAX_SOURCE: usize = 16 << 20;

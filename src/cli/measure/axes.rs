@@ -10,7 +10,7 @@ use crate::inputs::Lengths;
 use crate::isa::{Formal, Length};
 use crate::measure::{Axis, Knob};
 use crate::program::{Compiled, Program};
-use crate::source::nearest;
+use crate::source::suggestion;
 
 const WORDS: [&str; 4] = ["ones", "n", "value", "length"];
 /// That of open arrays while something else grows.
@@ -216,8 +216,7 @@ impl<'a> Resolver<'a> {
         known.extend(self.inputs().into_iter().map(|formal| formal.name.as_str()));
         let whole = self.compiled.as_ref().and_then(|compiled| self.program.compile(compiled.code.bits).ok());
         let constants = whole.iter().flat_map(|compiled| &compiled.code.constants);
-        let near = nearest(name, known.iter().copied().chain(constants.map(|(name, _)| name.as_str())));
-        let near = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
+        let near = suggestion(name, known.iter().copied().chain(constants.map(|(name, _)| name.as_str())));
         self.refusal(&format!("has nothing called `{name}` to grow: give {} or a constant{near}", known.join(", ")))
     }
 

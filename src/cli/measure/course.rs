@@ -11,7 +11,7 @@ use crate::inputs::Domain;
 use crate::isa::RoutineId;
 use crate::measure::{Knob, Plan, Row, Series, Survey, weights};
 use crate::program::{Compiled, Error, Growth, Program};
-use crate::source::nearest;
+use crate::source::suggestion;
 use crate::word::Value;
 
 const MOST_POINTS: usize = 100_000;
@@ -247,8 +247,7 @@ fn called(compiled: &Compiled, name: &str) -> Result<Vec<RoutineId>, Failure> {
     if !found.is_empty() {
         return Ok(found);
     }
-    let near = nearest(name, code.reached(compiled.entry).map(|routine| code[routine].name.as_str()));
-    let near = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
+    let near = suggestion(name, code.reached(compiled.entry).map(|routine| code[routine].name.as_str()));
     let entry = &code[compiled.entry].name;
     Err(Failure::usage(format!("`--within {name}`: `{entry}` calls no routine of that name{near}")))
 }

@@ -14,7 +14,7 @@ use crate::measure::Series;
 use crate::program::Program;
 use crate::report::measure::{self as report, Subject};
 use crate::report::{json_line, plot};
-use crate::source::nearest;
+use crate::source::suggestion;
 use axes::Sweep;
 use course::Course;
 
@@ -86,8 +86,7 @@ impl Quantity {
             return Ok(found);
         }
         let names: Vec<&str> = all.iter().map(|quantity| quantity.name()).collect();
-        let near = nearest(text, names.iter().copied()).map(|near| format!("; did you mean `{near}`?"));
-        Err(format!("give one of {}{}", names.join(", "), near.unwrap_or_default()))
+        Err(format!("give one of {}{}", names.join(", "), suggestion(text, &names)))
     }
 
     fn name(self) -> &'static str {

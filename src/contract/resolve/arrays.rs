@@ -4,7 +4,7 @@ use super::{Moment, Resolver, Typed, boolean, literal, number, typed};
 use crate::contract::expr::{Expr, ExprKind};
 use crate::contract::term::{Builtin, Fold, Function, Term};
 use crate::isa::{ArrayId, Dimension, Mode, Named};
-use crate::source::{Name, Problem, SourceError, SourceResult, descend};
+use crate::source::{Name, Problem, SourceError, SourceResult, counted, descend};
 use crate::word::{Binary, Table};
 
 pub(super) fn not_a_scalar(expr: &Expr) -> SourceError {
@@ -29,7 +29,7 @@ impl Resolver<'_> {
         match (resolved.dimensions.len(), rank) {
             (0, _) => Err(Problem::expected("an array", "one value").at(expr.span)),
             (found, Some(rank)) if found != rank => {
-                let wanted = format!("an array of {rank} dimension{}", if rank == 1 { "" } else { "s" });
+                let wanted = format!("an array of {}", counted(rank, "dimension"));
                 Err(Problem::expected(wanted, format!("one of {found}")).at(expr.span))
             }
             _ => Ok(resolved),
