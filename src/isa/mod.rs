@@ -7,8 +7,11 @@ mod format;
 mod instruction;
 mod link;
 mod print;
+mod reach;
 mod rename;
+mod shape;
 mod signature;
+mod spelling;
 
 pub(crate) use change::Changes;
 pub(crate) use code::*;
@@ -17,4 +20,5 @@ pub(crate) use format::Conversion;
 pub(crate) use instruction::*;
 pub(crate) use print::{FORMAT, Printer, assembly, plain};
 use rename::Renaming;
+pub(crate) use shape::{Dimension, Shape};
 pub(crate) use signature::*;
