@@ -36,6 +36,8 @@ mod program;
 mod prove;
 mod report;
 mod source;
+#[cfg(test)]
+mod tests;
 mod word;
 
 pub use check::{Check, Verdict};

@@ -51,7 +51,7 @@ impl<'a> Listing<'a> {
     }
 
     /// Finds the inputs one argument at a time, each narrowing what is left for the others.
-    pub(super) fn solved(space: &Space<'a>, most: u64, options: Options) -> Option<Listing<'a>> {
+    pub fn solved(space: &Space<'a>, most: u64, options: Options) -> Option<Listing<'a>> {
         let row_bytes: u64 = 40 + space.hull.iter().flatten().map(|set| 48 + set.length() / 8).sum::<u64>();
         let most = most.min((options.limits.max_memory / 4).min(1 << 28) / row_bytes);
         let fits = |cell: &Cell| {

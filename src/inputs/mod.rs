@@ -25,8 +25,6 @@ mod shrink;
 mod simplify;
 mod space;
 mod span;
-#[cfg(test)]
-mod tests;
 
 pub(crate) use climb::{Climb, Goal};
 pub(crate) use crew::{Crew, Worker};

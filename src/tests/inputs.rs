@@ -3,9 +3,9 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::*;
 use crate::Program;
 use crate::contract::{Finding, Judge};
+use crate::inputs::{Domain, Listing, Sampler, Seen, Space};
 use crate::word::Value;
 use crate::word::conformance::seeded;
 

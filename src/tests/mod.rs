@@ -1,0 +1,3 @@
+//! Tests of a lower folder's insides that need a whole [`crate::Program`], which that folder may not import.
+
+mod inputs;
