@@ -214,7 +214,7 @@ fn a_run_that_has_broken_its_bound_for_good_is_cut_off() {
 fn a_long_table_of_steps_is_summarised_unless_asked_for() {
     let summary = "  steps: 25 counts from 4 to 124, most often 64; `--all-counts` lists them\n";
     let printed =
-        |flags: &str| fed(&format!("prove popcount/wegner -n 24 --solver none {flags}"), "").output().to_owned();
+        |flags: &str| fed(&format!("prove popcount/wegner -n 24 --method diagrams {flags}"), "").output().to_owned();
     assert!(printed("").contains(summary), "{}", printed(""));
     assert_eq!(printed("--all-counts").lines().count(), 25 + 4);
 }
