@@ -66,16 +66,7 @@ impl Compiler<'_> {
             (Procedure::Adjust(op), [variable, amount @ ..]) if amount.len() <= 1 => {
                 self.adjust(op, variable, amount.first(), span)?
             }
-            (Procedure::Exit, [] | [_]) => {
-                if let [value] = arguments {
-                    let no_result = || {
-                        SourceError::new(value.span, "only a function can exit with a value").help("write `exit` alone")
-                    };
-                    let result = self.enclosing.last().and_then(|(_, result)| result.clone()).ok_or_else(no_result)?;
-                    self.assign(result, value, span)?;
-                }
-                self.emit.leave_routine(span);
-            }
+            (Procedure::Exit, [] | [_]) => self.exit(arguments.first(), span)?,
             (Procedure::Break | Procedure::Continue, []) => {
                 let outside = || {
                     SourceError::new(span, format!("`{}` is outside any loop", name.text))
@@ -97,12 +88,7 @@ impl Compiler<'_> {
                 self.emit.perform(Action::Halt(status), span);
             }
             (Procedure::Assert, [condition, message @ ..]) if message.len() <= 1 => {
-                let holds = self.emit.label();
-                self.test(|compiler| compiler.condition(condition), true, holds)?;
-                let message = message.first().map(|message| self.text(message)).transpose()?.flatten();
-                let message = message.unwrap_or_else(|| self.emit.code.source.slice(condition.span).into());
-                self.emit.perform(Action::Fail(format!("assertion failed: {message}").into()), span);
-                self.emit.bind(holds);
+                self.assert(condition, message.first(), span)?
             }
             (Procedure::Write { line }, _) => self.write(arguments, line, span)?,
             (Procedure::Read { line }, _) => {
@@ -119,22 +105,7 @@ impl Compiler<'_> {
                 lengths.iter().try_for_each(Operand::expect_number)?;
                 self.set_length(&array, &lengths, span)?;
             }
-            (Procedure::FillChar, [variable, bytes, value]) => {
-                let mut variable = self.target(variable)?;
-                let (bytes, value) = self.holding(&mut variable.indices, |compiler| {
-                    let bytes = compiler.integer(bytes)?;
-                    match compiler.character(value)? {
-                        Some(code) => Ok((bytes, code)),
-                        None => compiler.pair(bytes, value),
-                    }
-                })?;
-                let counts_by_hand = bytes.as_constant().is_some() && !arguments[1].mentions("sizeof");
-                if let (Ty::Word { .. }, true) = (variable.ty.innermost().ty, counts_by_hand) {
-                    let message = format!("each element has {} bytes at n = {}", self.n().div_ceil(8), self.n());
-                    self.warnings.push(SourceError::new(bytes.span, message).help("count the bytes with `sizeof`"));
-                }
-                self.fill(variable, bytes, value, span)?;
-            }
+            (Procedure::FillChar, [variable, bytes, value]) => self.fill_char(variable, bytes, value, span)?,
             (Procedure::Nothing, _) => {}
             (Procedure::RandSeed, _) => {
                 return Err(SourceError::new(span, "`randseed` can only be assigned").help("write `randseed := 42`"));
@@ -147,6 +118,45 @@ impl Compiler<'_> {
             }
         }
         Ok(())
+    }
+
+    fn exit(&mut self, value: Option<&Expr>, span: Span) -> SourceResult<()> {
+        if let Some(value) = value {
+            let no_result =
+                || SourceError::new(value.span, "only a function can exit with a value").help("write `exit` alone");
+            let result = self.enclosing.last().and_then(|(_, result)| result.clone()).ok_or_else(no_result)?;
+            self.assign(result, value, span)?;
+        }
+        self.emit.leave_routine(span);
+        Ok(())
+    }
+
+    fn assert(&mut self, condition: &Expr, message: Option<&Expr>, span: Span) -> SourceResult<()> {
+        let holds = self.emit.label();
+        self.test(|compiler| compiler.condition(condition), true, holds)?;
+        let message = message.map(|message| self.text(message)).transpose()?.flatten();
+        let message = message.unwrap_or_else(|| self.emit.code.source.slice(condition.span).into());
+        self.emit.perform(Action::Fail(format!("assertion failed: {message}").into()), span);
+        self.emit.bind(holds);
+        Ok(())
+    }
+
+    fn fill_char(&mut self, variable: &Expr, bytes: &Expr, value: &Expr, span: Span) -> SourceResult<()> {
+        let asks_size = bytes.mentions("sizeof");
+        let mut variable = self.target(variable)?;
+        let (bytes, value) = self.holding(&mut variable.indices, |compiler| {
+            let bytes = compiler.integer(bytes)?;
+            match compiler.character(value)? {
+                Some(code) => Ok((bytes, code)),
+                None => compiler.pair(bytes, value),
+            }
+        })?;
+        let counts_by_hand = bytes.as_constant().is_some() && !asks_size;
+        if let (Ty::Word { .. }, true) = (variable.ty.innermost().ty, counts_by_hand) {
+            let message = format!("each element has {} bytes at n = {}", self.n().div_ceil(8), self.n());
+            self.warnings.push(SourceError::new(bytes.span, message).help("count the bytes with `sizeof`"));
+        }
+        self.fill(variable, bytes, value, span)
     }
 
     /// `inc` and `dec`, which also step through an enumeration.

@@ -125,32 +125,27 @@ pub(super) fn explain(
         (None, _) | (_, Token::Assign) if expected.contains(&"function") || expected.contains(&":") => {
             error.help("statements belong between `begin` and `end`, after their variables are declared with `var`")
         }
-        _ => {
-            let keywords = expected.iter().filter(|terminal| terminal.chars().all(|c| c.is_ascii_lowercase()));
-            let openers = [
-                "begin",
-                "function",
-                "procedure",
-                "while",
-                "repeat",
-                "until",
-                "const",
-                "var",
-                "for",
-                "if",
-                "else",
-                "end",
-            ];
-            let misspelt_before =
-                nearest(&previous_word, openers).filter(|near| *near != previous_word && previous_word.len() > 2);
-            match (nearest(word, keywords).filter(|_| token == Token::Name && word.len() > 1), misspelt_before) {
-                (Some(keyword), _) => error.help(format!("did you mean `{keyword}`?")),
-                (None, Some(keyword)) => error.help(format!("is `{previous_word}` meant to be `{keyword}`?")),
-                _ if on_new_line && expected.contains(&";") => error.help("the line before may lack a `;`"),
-                _ => error,
-            }
+        (_, Token::Name) if let Some(keyword) = meant_keyword(word, &expected) => {
+            error.help(format!("did you mean `{keyword}`?"))
         }
+        _ if let Some(keyword) = meant_opener(&previous_word) => {
+            error.help(format!("is `{previous_word}` meant to be `{keyword}`?"))
+        }
+        _ if on_new_line && expected.contains(&";") => error.help("the line before may lack a `;`"),
+        _ => error,
     }
+}
+
+/// The expected keyword that a name is a slip for.
+fn meant_keyword(name: &str, expected: &[&str]) -> Option<String> {
+    let keywords = expected.iter().filter(|terminal| terminal.chars().all(|c| c.is_ascii_lowercase()));
+    nearest(name, keywords).filter(|_| name.len() > 1)
+}
+
+/// A slip in one of these is read as a name, so the error shows only at the next token.
+fn meant_opener(word: &str) -> Option<String> {
+    let openers = "begin function procedure while repeat until const var for if else end".split(' ');
+    nearest(word, openers).filter(|near| near != word && word.len() > 2)
 }
 
 /// The terminals that could come next, in a few words.
