@@ -254,9 +254,20 @@ fn every_engine_computes_each_operation_alike() {
             types.iter().flat_map(|left| types.iter().map(move |right| (left, right))).enumerate()
         {
             let mix = format!("rol result, result, 1\nadd result, result, r_{right}\n");
-            let binary = "add sub mul and or xor shl shr sar rol eq ne lt le gt ge upto downto".split(' ');
+            let binary = "add sub mul and or xor shl shr sar floorshr rol ror eq ne lt le gt ge upto downto".split(' ');
             source.extend(binary.map(|op| format!("{op} r_{right}, a_{left}, b_{right}\n{mix}")));
-            source.extend(["move", "neg", "not"].map(|op| format!("{op} r_{right}, a_{left}\n{mix}")));
+            source.extend(
+                ["move", "neg", "not", "abs", "ones", "clz", "ctz"]
+                    .map(|op| format!("{op} r_{right}, a_{left}\n{mix}")),
+            );
+            let tests = ["add", "sub", "mul"]
+                .into_iter()
+                .flat_map(|op| [left, right].map(|ty| format!("fits({ty}, {op}(a_{left}, b_{right}))")));
+            source.extend(
+                tests
+                    .chain([format!("below(a_{left}, b_{right})")])
+                    .map(|test| format!("test r_{right}, {test}\n{mix}")),
+            );
             source.extend(["m", "h", "e"].map(|table| format!("load r_{right}, {table}[b_{left}]\n{mix}")));
             source += &format!(
                 "and r_integer, j, 3\nsub r_integer, r_integer, 1\nstore row_{left}[r_integer], b_{right}\nload r_{right}, row_{left}[r_integer]\n{mix}"

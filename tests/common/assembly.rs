@@ -7,7 +7,9 @@ use proptest::prelude::*;
 use proptest::test_runner::TestRng;
 
 const UNARY: [&str; 8] = ["move", "move", "neg", "abs", "not", "ones", "clz", "ctz"];
-const BINARY: &str = "add add add sub sub mul and or xor xor shl shr sar rol ror eq ne lt le gt ge upto downto";
+const BINARY: &str =
+    "add add add sub sub mul and or xor xor shl shr sar floorshr rol ror eq ne lt le gt ge upto downto";
+const DIVISIONS: [&str; 5] = ["div", "mod", "floordiv", "ceildiv", "floormod"];
 const CONSTANTS: [&str; 12] = ["0", "1", "1", "2", "3", "7", "-1", "n", "true", "unsigned(5)", "m[1]", "k"];
 
 /// Each routine's name and the rest of its header. One calls those before it freely, and the
@@ -26,6 +28,8 @@ struct Features {
     globals: bool,
     arrays: bool,
     references: bool,
+    pointers: bool,
+    bindings: bool,
     console: bool,
     faults: bool,
     /// The routines whose registers others name.
@@ -44,9 +48,11 @@ struct Writer {
 /// `sized` it needs 8 bits.
 pub fn assembly(sized: bool) -> impl Strategy<Value = String> {
     Just(()).prop_perturb(move |(), mut random| {
-        let exposed = ROUTINES.iter().map(|&(name, _)| name).filter(|_| random.random_ratio(1, 3)).collect();
-        let [globals, arrays, references, console, faults] = [2, 2, 2, 3, 4].map(|odds| random.random_ratio(1, odds));
-        let features = Features { globals, arrays, references, console, faults, exposed };
+        let odds = if random.random_ratio(1, 2) { 3 } else { 30 };
+        let exposed = ROUTINES.iter().map(|&(name, _)| name).filter(|_| random.random_ratio(1, odds)).collect();
+        let [globals, arrays, references, pointers, bindings, console, faults] =
+            [2, 2, 2, 2, 5, 3, 4].map(|odds| random.random_ratio(1, odds));
+        let features = Features { globals, arrays, references, pointers, bindings, console, faults, exposed };
         Writer { random, features, routine: 0, labels: 0, text: String::new() }.program(sized)
     })
 }
@@ -89,6 +95,12 @@ impl Writer {
                 self.line(".var own: unsigned[0..3]\n.var d: unsigned[*]\n.var grid: unsigned[-1..0, *]");
                 self.line("resize i, d, 4\nshare grid[-1], d\nshare grid[0], own");
             }
+            if self.has_pointer() {
+                self.line(".var pointer: unsigned[*]\nshare pointer, a");
+            }
+            if self.features.bindings && self.routine == 1 {
+                self.line(".ref bound: unsigned\nbind bound, u\nadd bound, bound, x\nbind bound, p\nxor u, u, bound");
+            }
             self.block(2);
             self.line("add result, result, x\nxor result, result, u\nadd result, result, s\nadd result, result, t");
             for other in self.features.exposed.clone() {
@@ -100,7 +112,12 @@ impl Writer {
     }
 
     fn has_arrays(&self) -> bool {
-        self.features.arrays && self.routine >= 3
+        self.features.arrays && self.routine >= 3 && !self.has_pointer()
+    }
+
+    /// Whether the routine's only array of its own is a name for others' elements, as a pointer of C is.
+    fn has_pointer(&self) -> bool {
+        self.features.pointers && ROUTINES[self.routine].0 == "rows"
     }
 
     /// One of `names`, of this routine or another; or a global.
@@ -130,6 +147,7 @@ impl Writer {
             (!is_written, &["table"][..]),
             (self.features.globals, &["shelf"]),
             (ROUTINES[self.routine].0 == "rows", &["a", "a"]),
+            (self.has_pointer(), &["pointer", "pointer"]),
             (self.has_arrays(), &["own", "d", "grid[-1]", "grid[0]"]),
             (self.features.arrays && self.features.faults, &["f.own", "rows.a"]),
         ];
@@ -154,6 +172,7 @@ impl Writer {
                 3..=5 => self.on_arrays(),
                 6 if self.features.console => Some(self.console()),
                 7..=9 if depth > 0 => Some(self.control(depth - 1)),
+                10 | 11 => self.test(),
                 _ => Some(self.computation()),
             };
             instruction.into_iter().for_each(|instruction| self.line(instruction));
@@ -166,8 +185,8 @@ impl Writer {
         match self.random.random_range(0..12) {
             0..=2 => format!("{free}{} {to}, {a}", self.pick(&UNARY)),
             3 => format!("{free}load {to}, {}[{a}]", self.pick(&["m", "h", "e"])),
-            4 if self.features.faults => format!("{} {to}, {a}, {b}", self.pick(&["div", "mod"])),
-            4 => format!("or s, {b}, 1\n{} {to}, {a}, s", self.pick(&["div", "mod"])),
+            4 if self.features.faults => format!("{} {to}, {a}, {b}", self.pick(&DIVISIONS)),
+            4 => format!("or s, {b}, 1\n{} {to}, {a}, s", self.pick(&DIVISIONS)),
             _ => format!("{free}{} {to}, {a}, {b}", self.pick(&BINARY.split(' ').collect::<Vec<_>>())),
         }
     }
@@ -175,12 +194,33 @@ impl Writer {
     fn on_arrays(&mut self) -> Option<String> {
         let (to, value) = (self.destination(), self.source());
         let dynamic = self.pick(&["d", "grid[-1]", "grid[0]"]);
-        Some(match self.random.random_range(0..8) {
+        Some(match self.random.random_range(0..10) {
             0 => format!("length {to}, {}", self.row(false)?),
             1 if self.has_arrays() => format!("and i, {value}, 1\nadd i, i, 4\nresize {to}, {dynamic}, i"),
             2 if self.has_arrays() => format!("share {dynamic}, {}", self.row(false)?),
+            1 | 2 if self.has_pointer() => format!("share pointer, {}", self.row(false)?),
+            6 if self.has_arrays() => format!("and i, {value}, 7\n{} d[i]", self.pick(&["extend", "mark"])),
+            7 => format!("mark {}", self.element(true)?),
             3..=5 => format!("store {}, {value}", self.element(true)?),
             _ => format!("load {to}, {}", self.element(false)?),
+        })
+    }
+
+    fn test(&mut self) -> Option<String> {
+        let (to, a, b) = (self.destination(), self.source(), self.source());
+        let test = match self.random.random_range(0..8) {
+            0 => format!("nonzero({a})"),
+            1 | 2 => format!("below({a}, {b})"),
+            3 => format!("same({}, {})", self.row(false)?, self.row(false)?),
+            4 => format!("written({})", self.element(false)?),
+            _ => {
+                let (ty, op) = (self.pick(&["integer", "unsigned", "boolean"]), self.pick(&["add", "sub", "mul"]));
+                format!("fits({ty}, {op}({a}, {b}))")
+            }
+        };
+        Some(match self.features.faults && self.one_in(4) {
+            true => format!("guard {test}, \"planted at {{}}\", {to}"),
+            false => format!("test {to}, {test}"),
         })
     }
 
