@@ -12,6 +12,7 @@ const BLOCK_BYTES: u64 = 96;
 
 /// Whose elements a block holds, which decides whether they count as space.
 #[derive(Clone, Copy, Default, PartialEq)]
+#[repr(u8)]
 pub(super) enum Role {
     Variable,
     Temporary,
@@ -30,7 +31,7 @@ pub(super) struct Block<V> {
     owners: u32,
     /// The links into this block. They keep it alive without making it shared.
     pins: u32,
-    role: Role,
+    pub role: Role,
 }
 
 impl<V> Block<V> {
@@ -74,6 +75,9 @@ impl<V> std::ops::IndexMut<BlockId> for Heap<V> {
 }
 
 impl<V: Clone + Default> Heap<V> {
+    /// The most bytes of a [`Heap::variable`] that has no elements.
+    pub const VARIABLE_BYTES: u64 = BLOCK_BYTES + size_of::<V>() as u64;
+
     pub fn new() -> Heap<V> {
         Heap { blocks: vec![Block::default()], vacant: Vec::new(), bytes: 0, space: 0 }
     }

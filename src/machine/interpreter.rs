@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::globals::Globals;
 use super::runner::Runner;
-use super::{Host, Limits, Outcome, Reason, State, Stop};
+use super::{Host, Limits, Outcome, Reason, Shelf, State, Stop};
 use crate::cost::{Counts, Model};
 use crate::isa::{Action, Code, Parameter, RoutineId};
 use crate::source::Span;
@@ -17,6 +17,8 @@ pub(crate) struct Options<'a> {
     /// Ends a run before its deadline, if it has one.
     pub is_called_off: Option<&'a (dyn Fn() -> bool + Sync)>,
     pub model: &'a Model,
+    /// Keeps machine code for later machines of the same program.
+    pub shelf: Option<&'a Shelf>,
     /// Whether to count by class and by instruction, which takes a pass over the code for each run.
     pub detailed: bool,
     /// Whether to measure [`Outcome::space`], which can slow calls down.
@@ -32,6 +34,7 @@ impl<'a> Options<'a> {
             deadline: limits.deadline(Instant::now()),
             is_called_off: None,
             model,
+            shelf: None,
             detailed: true,
             by_space: false,
             by_call: false,

@@ -1,7 +1,8 @@
 //! The interpreter.
 //!
 //! [`State::step`] executes one instruction and is the definition of the machine. The loop in
-//! [`fast`] runs the common instructions in bulk and hands everything else back to it.
+//! [`fast`] runs the common instructions in bulk and hands everything else back to it, and so does
+//! the machine code that [`native`] makes of what runs often.
 
 mod calls;
 mod console;
@@ -15,6 +16,8 @@ mod heap;
 mod host;
 mod interpreter;
 mod limits;
+#[cfg_attr(not(feature = "jit"), path = "no_native.rs")]
+mod native;
 mod outcome;
 mod runner;
 mod space;
@@ -29,6 +32,7 @@ pub(crate) use host::{Event, Host, Silent, Streams};
 pub(crate) use interpreter::{Machine, Options, machine};
 pub use limits::Limits;
 pub(crate) use limits::{Spin, code_allowance};
+pub(crate) use native::Shelf;
 pub(crate) use outcome::{Outcome, Record};
 pub(crate) use space::Gauge;
 pub(crate) use state::State;

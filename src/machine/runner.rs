@@ -1,14 +1,12 @@
 //! Runs a routine to its end, counting its steps and watching the limits.
 
 use super::calls::CallLog;
-use super::fast::FastCode;
+use super::fast::{self, FastCode};
 use super::view::{View, Window};
 use super::{Event, Flow, Gauge, Host, Limit, Options, Outcome, Reason, Spin, State, Stop};
 use crate::cost::Counts;
 use crate::isa::{Action, Code, RoutineId};
 use crate::word::{Value, Words};
-
-const WARM_UP: u64 = 200;
 
 pub(super) struct Tally {
     steps: u64,
@@ -33,9 +31,7 @@ pub(super) struct Runner<'a, W: Words> {
 
 impl<'a, W: Words> Runner<'a, W> {
     pub fn new(code: &'a Code, words: W, options: Options<'a>) -> Runner<'a, W> {
-        // Preparing the bulk loop does not pay for a short run.
-        let until_fast = (!options.model.is_logarithmic() && !options.by_call)
-            .then_some(WARM_UP + 8 * code.instructions.len() as u64);
+        let until_fast = (!options.model.is_logarithmic() && !options.by_call).then(|| fast::warm_up(code));
         let executions = vec![0; code.instructions.len()];
         let tally = Tally { steps: 0, value_cost: 0, spin: Spin::default(), counts: Counts::default(), executions };
         Runner { code, words, options, until_fast, fast: None, tally, gauge: None, log: None }
@@ -129,7 +125,11 @@ impl<'a, W: Words> Runner<'a, W> {
     ) -> Result<Flow<W::Word>, Reason> {
         let Options { limits, deadline, .. } = self.options;
         // Between two looks at the clock lie at most a few milliseconds of steps.
-        let slice = if deadline.is_some() { (1 << 22) / self.code.bits } else { u64::MAX };
+        let slice = match (deadline, self.code.bits) {
+            (None, _) => u64::MAX,
+            (_, ..=128) => 1 << 19,
+            (_, bits) => (1 << 22) / bits,
+        };
         loop {
             if self.options.is_overdue() {
                 return Err(Limit::Time.into());
@@ -137,10 +137,9 @@ impl<'a, W: Words> Runner<'a, W> {
             observed = observed && host.observes();
             if let (Some(left), false) = (self.until_fast, observed) {
                 self.until_fast = left.checked_sub(1);
-                self.fast = if left == 0 { FastCode::new(self.code, &self.words) } else { None };
+                self.fast = if left == 0 { FastCode::new(self.code, &self.words, &self.options) } else { None };
             }
             if let (Some(fast), false) = (&mut self.fast, observed) {
-                self.gauge.iter().for_each(|gauge| gauge.restrain(state));
                 let allowed = slice.min(limits.max_steps - self.tally.steps);
                 self.tally.steps += fast.run(self.code, &self.words, state, allowed);
                 self.tally.spin = Spin::default();

@@ -136,7 +136,7 @@ impl<V: Clone + Default> State<V> {
 
     /// The bytes that count toward the limit, besides the contents of wide words.
     #[inline(always)]
-    fn held(&self) -> u64 {
+    pub(super) fn held(&self) -> u64 {
         self.heap.bytes + self.stack_bytes + self.output_bytes + self.snapshot_bytes
     }
 
@@ -166,36 +166,12 @@ impl<V: Clone + Default> State<V> {
     }
 
     #[inline(always)]
-    fn frame_bytes(locals: &Locals) -> u64 {
+    pub(super) fn frame_bytes(locals: &Locals) -> u64 {
         (size_of::<Frame>() + locals.registers.len() * size_of::<V>() + locals.links.len() * size_of::<Address>())
             as u64
     }
 
-    /// Opens a frame, and takes the `earlier` values of the routine's registers. They are parked if
-    /// it is open already.
-    #[inline(always)]
-    pub(super) fn adopt_frame(&mut self, code: &Code, routine: RoutineId, call: Pc, earlier: impl Iterator<Item = V>) {
-        let activations = &mut self.activations[routine.index()];
-        activations.open += 1;
-        if activations.open > 1 {
-            growth::reserve(&mut activations.parked, code[routine].locals.registers.len());
-            activations.parked.extend(earlier);
-        } else {
-            earlier.for_each(drop);
-        }
-        self.stack_bytes += Self::frame_bytes(&code[routine].locals);
-        self.occupancy.frames += self.lasting.frame_space[routine.index()];
-        growth::push(&mut self.frames, Frame { routine, call: call as u32 });
-    }
-
-    /// How many 8-byte words of frames can be added without reaching a limit.
-    #[cfg(target_arch = "x86_64")]
-    pub(super) fn room_for_frames(&self, max_memory: u64) -> usize {
-        let room = (MAX_DEPTH - self.frames.len()).min(max_memory.saturating_sub(self.held()) as usize / 8);
-        room.min(self.occupancy.unseen_frames.unwrap_or(usize::MAX))
-    }
-
-    /// The block of the array of one dimension that `link` stands for.
+    /// The block of the array that `link` stands for.
     #[inline(always)]
     pub(super) fn block_of(links: &[Address], heap: &Heap<V>, link: Link) -> Option<BlockId> {
         let Address::Element { block: holder, index: row } = links[link.0 as usize] else { return None };
@@ -220,14 +196,18 @@ impl<V: Clone + Default> State<V> {
         }
         let arrays = locals.arrays.iter().map(|&array| Heap::<V>::bytes_for(1, &code[array].shape.dimensions));
         self.make_room(words, arrays.fold(Self::frame_bytes(locals), u64::saturating_add))?;
-        let mut registers = take(&mut self.registers);
-        self.adopt_frame(
-            code,
-            id,
-            call,
-            locals.registers.iter().map(|register| take(&mut registers[register.index()])),
-        );
-        self.registers = registers;
+        let activations = &mut self.activations[id.index()];
+        activations.open += 1;
+        let earlier = locals.registers.iter().map(|register| take(&mut self.registers[register.index()]));
+        if activations.open > 1 {
+            growth::reserve(&mut activations.parked, locals.registers.len());
+            activations.parked.extend(earlier);
+        } else {
+            earlier.for_each(drop);
+        }
+        self.stack_bytes += Self::frame_bytes(locals);
+        self.occupancy.frames += self.lasting.frame_space[id.index()];
+        growth::push(&mut self.frames, Frame { routine: id, call: call as u32 });
         for link in &locals.links {
             growth::push(&mut self.parked_links, take(&mut self.links[link.0 as usize]));
         }
@@ -295,20 +275,26 @@ impl<V: Clone + Default> State<V> {
         name: Reg,
         word: V,
     ) -> Result<(), Reason> {
-        let place = match code[name].kind {
-            RegisterKind::Alias(link) => match self.links[link.0 as usize] {
-                Address::Unbound => None,
-                Address::Element { block, index } => self.heap[block].words.get_mut(index),
-                Address::Register { register, parked_at } => {
-                    let owner = code[register].owner;
-                    let parked = owner.and_then(|owner| self.activations[owner.index()].parked.get_mut(parked_at));
-                    parked.or(self.registers.get_mut(register.index()))
-                }
-            },
-            _ => self.registers.get_mut(name.index()),
-        };
-        *place.ok_or_else(|| Fault::Dangling(code[name].name.clone()))? = narrow(words, word, code[name].ty)?;
+        let (vector, index) = self.home(code, name).ok_or_else(|| Fault::Dangling(code[name].name.clone()))?;
+        vector[index] = narrow(words, word, code[name].ty)?;
         Ok(())
+    }
+
+    /// The vector that holds the word of a register or an alias, and its index there.
+    #[inline(always)]
+    pub(super) fn home(&mut self, code: &Code, name: Reg) -> Option<(&mut Vec<V>, usize)> {
+        let RegisterKind::Alias(link) = code[name].kind else { return Some((&mut self.registers, name.index())) };
+        let (vector, index) = match self.links[link.0 as usize] {
+            Address::Unbound => return None,
+            Address::Element { block, index } => (&mut self.heap[block].words, index),
+            Address::Register { register, parked_at } => {
+                match code[register].owner.map(|owner| &mut self.activations[owner.index()].parked) {
+                    Some(parked) if parked_at < parked.len() => (parked, parked_at),
+                    _ => (&mut self.registers, register.index()),
+                }
+            }
+        };
+        (index < vector.len()).then_some((vector, index))
     }
 
     pub fn routine(&self) -> Option<RoutineId> {

@@ -14,7 +14,7 @@ pub(crate) enum Flow<V> {
     Halted(Value),
 }
 
-enum Passed<V> {
+pub(super) enum Passed<V> {
     Word(Reg, V),
     Address(Link, Address),
 }
@@ -74,7 +74,10 @@ impl<V: Clone + Default> State<V> {
                 }
             }
             &Action::Jump(target) => next = target,
-            Action::Call { routine, arguments, .. } => return self.call(code, words, *routine, arguments),
+            Action::Call { routine, arguments, .. } => {
+                self.open(code, words, *routine, self.passed(code, words, *routine, arguments)?)?;
+                next = self.pc;
+            }
             Action::Return => return self.return_to_caller(code, words),
             &Action::Halt(status) => return Ok(Flow::Halted(self.peek(code, words, status))),
             Action::Fail(message) => return Err(Fault::Failed(message.to_string()).into()),
@@ -181,13 +184,14 @@ impl<V: Clone + Default> State<V> {
         self.write(code, words, kept, words.small(staying))
     }
 
-    fn call<W: Words<Word = V>>(
-        &mut self,
+    /// What a call gives to each parameter.
+    pub(super) fn passed<W: Words<Word = V>>(
+        &self,
         code: &Code,
         words: &W,
         routine: RoutineId,
         arguments: &[Argument],
-    ) -> Result<Flow<V>, Reason> {
+    ) -> Result<Vec<Passed<V>>, Reason> {
         let address = |argument: &Argument| match argument {
             Argument::Register(register) => Ok(self.address_of(code, *register)),
             Argument::Path(path) => {
@@ -204,7 +208,17 @@ impl<V: Clone + Default> State<V> {
                 },
             })
         };
-        let passed = code[routine].parameters.iter().zip(arguments).map(pass).collect::<Result<Vec<_>, Reason>>()?;
+        code[routine].parameters.iter().zip(arguments).map(pass).collect()
+    }
+
+    /// Enters a routine from the call at `pc`.
+    pub(super) fn open<W: Words<Word = V>>(
+        &mut self,
+        code: &Code,
+        words: &W,
+        routine: RoutineId,
+        passed: Vec<Passed<V>>,
+    ) -> Result<(), Reason> {
         self.enter(code, words, routine, self.pc)?;
         for argument in passed {
             match argument {
@@ -212,7 +226,7 @@ impl<V: Clone + Default> State<V> {
                 Passed::Address(link, address) => self.bind(link, address),
             }
         }
-        Ok(Flow::Continue)
+        Ok(())
     }
 
     pub(super) fn return_to_caller<W: Words<Word = V>>(&mut self, code: &Code, words: &W) -> Result<Flow<V>, Reason> {

@@ -7,6 +7,7 @@ use super::{Compiled, Error, Program};
 use crate::contract::{Clause, Contract, Parsed, Written};
 use crate::isa::{ClaimKind, Code, Named, Namespace, RoutineId};
 use crate::language::{Compilation, Libraries, Outline, Request, Text};
+use crate::machine::Shelf;
 use crate::source::{Diagnostic, Name, SourceError, SourceResult};
 use crate::word::MAX_BITS;
 
@@ -246,6 +247,14 @@ impl Build<'_> {
     fn compiled(&self, code: Arc<Code>, entry: RoutineId, clauses: &[Parsed]) -> Result<Compiled, Error> {
         let contract = Arc::new(Contract::new(&code, entry, clauses)?);
         let Program { limits, model, .. } = self.program;
-        Ok(Compiled { code, entry, contract, warnings: Vec::new(), limits: *limits, model: model.clone() })
+        Ok(Compiled {
+            shelf: Shelf::new(&code),
+            code,
+            entry,
+            contract,
+            warnings: Vec::new(),
+            limits: *limits,
+            model: model.clone(),
+        })
     }
 }

@@ -7,7 +7,7 @@ use super::Error;
 use crate::contract::Contract;
 use crate::cost::{Counts, Model};
 use crate::isa::{Code, RoutineId, assembly};
-use crate::machine::{Host, Limits, Options, Record, Streams, machine};
+use crate::machine::{Host, Limits, Options, Record, Shelf, Streams, machine};
 use crate::prove::{Proof, Strategy};
 use crate::report::trace::{Style, Tracer};
 use crate::source::Diagnostic;
@@ -21,6 +21,7 @@ pub struct Compiled {
     pub(super) warnings: Vec<Diagnostic>,
     pub(crate) limits: Limits,
     pub(crate) model: Model,
+    pub(super) shelf: Shelf,
 }
 
 /// What a run gave, and what it took.
@@ -90,7 +91,7 @@ impl Compiled {
     }
 
     pub(crate) fn options(&self) -> Options<'_> {
-        Options::new(self.limits, &self.model)
+        Options { shelf: Some(&self.shelf), ..Options::new(self.limits, &self.model) }
     }
 
     pub(crate) fn options_since(&self, start: Instant) -> Options<'_> {

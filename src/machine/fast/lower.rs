@@ -1,7 +1,7 @@
 //! Picks the cheapest op that does exactly what an instruction does.
 
 use super::{Call, Element, Op, Operands, R, Test};
-use crate::isa::{self, Action, Argument, Code, Parameter, Path, Pc, Reg, RegisterKind, RoutineId};
+use crate::isa::{Action, Argument, Code, Parameter, Path, Pc, Reg, RegisterKind, RoutineId};
 use crate::word::{Binary, Ty, Unary};
 
 pub(super) fn lower(code: &Code, pc: Pc, calls: &mut Vec<Call>) -> Op {
@@ -38,15 +38,9 @@ pub(super) fn lower(code: &Code, pc: Pc, calls: &mut Vec<Call>) -> Op {
         Action::Return => Some(Op::Return),
         _ => None,
     };
-    // Machine code hands its frames to the state late, and only a routine that it did not call can
-    // have `var` parameters. Those of an enclosing routine might name a register in such a frame.
-    let is_foreign_alias = |register: Reg| {
-        direct(code, register).is_none() && !code[register].owner.is_some_and(|owner| code[owner].body.contains(&pc))
-    };
-    specialised.unwrap_or_else(|| match action {
-        _ if action.operands().into_iter().chain(action.result()).any(is_foreign_alias) => Op::Leave,
+    specialised.unwrap_or(match action {
         Action::Unary { .. } | Action::Binary { .. } | Action::Table { .. } => Op::Plain,
-        Action::Guard { test: isa::Test::Same(_), .. } | Action::Test { test: isa::Test::Same(_), .. } => Op::Leave,
+
         Action::Load { .. }
         | Action::Store { .. }
         | Action::Length { .. }
@@ -66,12 +60,12 @@ fn operands(code: &Code, to: Reg, a: Reg, b: Reg) -> Option<Operands> {
 }
 
 /// Whether the register means the same number when it is read as unsigned.
-pub(super) fn never_negative(code: &Code, register: Reg) -> bool {
+fn never_negative(code: &Code, register: Reg) -> bool {
     !code[register].ty.is_signed() || code.literal_value(register).is_some_and(|value| !value.top_bit())
 }
 
 /// Whether the register means the same number when it is read as signed.
-pub(super) fn fits_signed(code: &Code, register: Reg) -> bool {
+fn fits_signed(code: &Code, register: Reg) -> bool {
     !code[register].ty.is_unsigned_word(code.bits)
 }
 

@@ -7,15 +7,14 @@
 //! reached alone.
 
 mod lower;
-#[cfg(target_arch = "x86_64")]
-mod native;
 mod portable;
 
 use std::sync::LazyLock;
 
 use crate::isa::{Code, Pc, RoutineId};
-use crate::machine::State;
 use crate::machine::limits::code_allowance;
+use crate::machine::native::Gates;
+use crate::machine::{Options, State};
 use crate::word::{Binary, Table, Ty, Unary, Words};
 
 /// A register's index. The registers are padded to all its values, so no access needs a check.
@@ -25,10 +24,12 @@ const REGISTERS: usize = 1 << R::BITS;
 /// The bytes that its code may take under any limit, however low.
 const LEAST_ALLOWANCE: u64 = 4 << 20;
 
-/// How to run what is common. The slower two can be asked for with `WORDRAM_ENGINE`, to compare.
+/// How to run what is common. `WORDRAM_ENGINE` can ask for one engine, to compare them.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Engine {
-    /// As machine code where that is possible, else as the next.
+pub(super) enum Engine {
+    /// Each of the others once it pays.
+    Fastest,
+    /// As machine code from the first step, where that is possible.
     Native,
     /// In a loop over prepared ops.
     Portable,
@@ -36,27 +37,50 @@ enum Engine {
     Plain,
 }
 
-static ENGINE: LazyLock<Engine> = LazyLock::new(|| match std::env::var("WORDRAM_ENGINE").as_deref() {
+pub(super) static ENGINE: LazyLock<Engine> = LazyLock::new(|| match std::env::var("WORDRAM_ENGINE").as_deref() {
     Ok("portable") => Engine::Portable,
     Ok("plain") => Engine::Plain,
-    _ => Engine::Native,
+    Ok("native") => Engine::Native,
+    _ => Engine::Fastest,
 });
+
+/// The single steps to take before the bulk loop is prepared, which does not pay for a short run.
+pub(super) fn warm_up(code: &Code) -> u64 {
+    if *ENGINE == Engine::Fastest { 200 + 8 * code.instructions.len() as u64 } else { 0 }
+}
 
 pub(super) struct FastCode<V> {
     /// One for each instruction, at the same index.
     slots: Vec<Slot>,
-    /// How often a stretch was started at each instruction, less how often one was given up there.
-    entries: Vec<u64>,
     calls: Vec<Call>,
-    #[cfg(target_arch = "x86_64")]
-    native: Option<native::Native<V>>,
-    words: std::marker::PhantomData<V>,
+    gates: Option<Gates<V>>,
 }
 
 struct Slot {
     op: Op,
     /// The steps from here to the end of the stretch.
     steps: u64,
+    /// How often a stretch was started here, less how often one was given up here.
+    entries: i64,
+    /// From so many entries on, the loop stops here to try a gate to machine code.
+    gate: i64,
+}
+
+impl Slot {
+    fn is_at_gate(&self) -> bool {
+        self.entries >= self.gate
+    }
+
+    fn wait(&mut self, entries: u64) {
+        self.gate = if entries == 0 { i64::MIN } else { self.entries.saturating_add_unsigned(entries) };
+    }
+}
+
+/// What came of arriving at a gate.
+pub(super) struct Passage {
+    pub steps: u64,
+    /// The arrivals to let pass before the gate is tried again.
+    pub wait: u64,
 }
 
 /// A call that passes only values, none of which needs narrowing.
@@ -160,17 +184,17 @@ impl Op {
 
 impl<V: Clone + Default + 'static> FastCode<V> {
     /// `None` for code that only the single-step path can run.
-    pub fn new<W: Words<Word = V>>(code: &Code, words: &W) -> Option<FastCode<V>> {
+    pub fn new<W: Words<Word = V>>(code: &Code, words: &W, options: &Options) -> Option<FastCode<V>> {
         if *ENGINE == Engine::Plain || code.registers.len() > REGISTERS || has_free_loop(code) {
             return None;
         }
         let allowance = code_allowance(words.max_memory()).max(LEAST_ALLOWANCE);
-        let needed = code.instructions.len() * (size_of::<Slot>() + size_of::<u64>()) + REGISTERS * size_of::<V>();
-        #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+        let needed = code.instructions.len() * size_of::<Slot>() + REGISTERS * size_of::<V>();
+
         let spare = allowance.checked_sub(needed as u64)?;
         let mut calls = Vec::new();
         let ops = (0..code.instructions.len()).map(|pc| lower::lower(code, pc, &mut calls));
-        let mut slots: Vec<Slot> = ops.map(|op| Slot { op, steps: 0 }).collect();
+        let mut slots: Vec<Slot> = ops.map(|op| Slot { op, steps: 0, entries: 0, gate: i64::MAX }).collect();
         let mut steps = 0;
         for (slot, instruction) in slots.iter_mut().zip(&code.instructions).rev() {
             steps = match slot.op {
@@ -179,38 +203,58 @@ impl<V: Clone + Default + 'static> FastCode<V> {
             };
             slot.steps = steps;
         }
-        Some(FastCode {
-            #[cfg(target_arch = "x86_64")]
-            native: (*ENGINE == Engine::Native).then(|| native::Native::new(code, words, &slots, spare)).flatten(),
-            entries: vec![0; slots.len()],
-            slots,
-            calls,
-            words: std::marker::PhantomData,
-        })
+        let gates = match *ENGINE {
+            Engine::Fastest | Engine::Native => Gates::new(code, options, spare, *ENGINE == Engine::Native),
+            Engine::Portable | Engine::Plain => None,
+        };
+        gates.iter().flat_map(Gates::waits).for_each(|(pc, entries)| slots[pc].wait(entries));
+        Some(FastCode { slots, calls, gates })
     }
 
     /// Runs from `state.pc` for at most `allowed` steps, and returns how many it took. The
     /// instruction that is then at `state.pc` has not run.
     #[inline]
     pub fn run<W: Words<Word = V>>(&mut self, code: &Code, words: &W, state: &mut State<V>, allowed: u64) -> u64 {
-        let Slot { op, steps } = self.slots[state.pc];
-        let (Some(fuel), false) = (allowed.checked_sub(steps), matches!(op, Op::Leave)) else { return 0 };
-        self.entries[state.pc] = self.entries[state.pc].wrapping_add(1);
-        let fuel = match () {
-            #[cfg(target_arch = "x86_64")]
-            () if let Some(native) = &mut self.native => native.run(code, words, state, &mut self.entries, fuel),
-            () => self.run_portably(code, words, state, fuel),
-        };
-        self.entries[state.pc] = self.entries[state.pc].wrapping_sub(1);
-        allowed - fuel.wrapping_add(self.slots[state.pc].steps)
+        let mut left = allowed;
+        loop {
+            if let (Some(gates), slot) = (&mut self.gates, &mut self.slots[state.pc])
+                && slot.is_at_gate()
+            {
+                let Passage { steps, wait } = gates.pass(code, words, state, left);
+                slot.wait(wait);
+                left -= steps;
+                if steps > 0 {
+                    continue;
+                }
+            }
+            let steps = self.run_stretches(code, words, state, left);
+            left -= steps;
+            if steps == 0 || !self.slots[state.pc].is_at_gate() {
+                return allowed - left;
+            }
+        }
+    }
+
+    /// The same without machine code. It also stops on arriving at a gate.
+    #[inline]
+    fn run_stretches<W: Words<Word = V>>(&mut self, code: &Code, words: &W, state: &mut State<V>, allowed: u64) -> u64 {
+        let first = &mut self.slots[state.pc];
+        let (Some(fuel), false) = (allowed.checked_sub(first.steps), matches!(first.op, Op::Leave)) else { return 0 };
+        first.entries += 1;
+        let fuel = self.run_portably(code, words, state, fuel);
+        let last = &mut self.slots[state.pc];
+        last.entries -= 1;
+        allowed - fuel.wrapping_add(last.steps)
     }
 
     /// Adds how often each instruction ran since the last settling.
     pub fn settle(&mut self, executions: &mut [u64]) {
-        let mut flow = 0_u64;
-        for ((slot, entries), executions) in self.slots.iter().zip(&mut self.entries).zip(executions) {
-            flow = flow.wrapping_add(std::mem::take(entries));
-            *executions += flow;
+        self.gates.iter_mut().for_each(|gates| gates.settle(executions));
+        let mut flow = 0;
+        for (slot, executions) in self.slots.iter_mut().zip(executions) {
+            slot.gate = slot.gate.saturating_sub(slot.entries);
+            flow += std::mem::take(&mut slot.entries);
+            *executions += flow as u64;
             if slot.op.ends_stretch() {
                 flow = 0;
             }

@@ -21,17 +21,19 @@ impl<V: Clone + Default> FastCode<V> {
         if state.registers.len() < REGISTERS {
             state.registers.resize(REGISTERS, W::Word::default());
         }
-        let (slots, entries, mut pc) = (self.slots.as_slice(), self.entries.as_mut_slice(), state.pc);
+        let (slots, mut pc) = (self.slots.as_mut_slice(), state.pc);
         let mut registers = all(&mut state.registers);
 
         // Each macro below is an exit from the loop, which a function could not be.
         macro_rules! arrive {
             ($target:expr) => {{
                 pc = $target;
-                entries[pc] = entries[pc].wrapping_add(1);
+                let slot = &mut slots[pc];
+                let is_at_gate = slot.is_at_gate();
+                slot.entries += 1;
                 let is_short;
-                (fuel, is_short) = fuel.overflowing_sub(slots[pc].steps);
-                if is_short {
+                (fuel, is_short) = fuel.overflowing_sub(slot.steps);
+                if is_short | is_at_gate {
                     break;
                 }
             }};
