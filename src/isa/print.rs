@@ -220,6 +220,13 @@ impl<'a> Printer<'a> {
         if routine.has_undefined_faults {
             text.push_str("    .undefined\n");
         }
+        for formal in routine.signature.iter().filter(|formal| formal.takes_negatives) {
+            let name = match formal.parameter {
+                Parameter::Register(register) => &code[register].name,
+                Parameter::Array(array) => &code[array].name,
+            };
+            let _ = writeln!(text, "    .signed {name}");
+        }
         self.declarations(text, &routine.locals, &in_header, "    ");
         for alias in self.aliases[id.index()].iter().filter(|alias| !in_header.contains(alias)) {
             let _ = writeln!(text, "    .ref {}: {}", code[*alias].name, code[*alias].ty);
@@ -285,7 +292,7 @@ fn fits_first_format(code: &Code) -> bool {
         !routine.has_undefined_faults
             && routine.restated.is_empty()
             && routine.claims.iter().all(|claim| claim.kind != ClaimKind::Oblivious)
-            && routine.signature.iter().all(|formal| formal.mode != Mode::Out)
+            && routine.signature.iter().all(|formal| formal.mode != Mode::Out && !formal.takes_negatives)
     };
     let is_later = |instruction: &Instruction| {
         matches!(

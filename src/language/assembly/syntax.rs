@@ -39,6 +39,7 @@ pub(crate) enum Token {
     Var,
     Ref,
     Undefined,
+    Signed,
     Routine,
     End,
     Free,
@@ -64,7 +65,7 @@ pub(crate) enum Token {
     DotDot,
 }
 
-const DIRECTIVES: [(&str, Token); 10] = [
+const DIRECTIVES: [(&str, Token); 11] = [
     (".format", Token::Format),
     (".bits", Token::Bits),
     (".entry", Token::Entry),
@@ -73,6 +74,7 @@ const DIRECTIVES: [(&str, Token); 10] = [
     (".var", Token::Var),
     (".ref", Token::Ref),
     (".undefined", Token::Undefined),
+    (".signed", Token::Signed),
     (".routine", Token::Routine),
     (".end", Token::End),
 ];
@@ -126,6 +128,7 @@ pub(crate) enum Line {
     Storage(Storage),
     Alias(Name, Name),
     Undefined,
+    Signed(Vec<Name>),
     Label(Name),
     Instruction(Instruction),
 }

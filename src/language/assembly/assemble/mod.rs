@@ -285,11 +285,24 @@ impl Assembler<'_> {
                     self.declare(name, Declared::Register(alias))?;
                 }
                 Line::Undefined => self.code[id].has_undefined_faults = true,
+                Line::Signed(names) => names.iter().try_for_each(|name| self.allow_negatives(id, name))?,
                 Line::Label(_) | Line::Instruction(_) => {}
             }
         }
         self.current = None;
         Ok(id)
+    }
+
+    fn allow_negatives(&mut self, id: RoutineId, name: &Name) -> SourceResult<()> {
+        let parameter = match self.names.get(&(Some(id), name.key())) {
+            Some(&Declared::Register(register)) => Some(Parameter::Register(register)),
+            Some(&Declared::Array(array)) => Some(Parameter::Array(array)),
+            _ => None,
+        };
+        let formal = self.code[id].signature.iter_mut().find(|formal| Some(formal.parameter) == parameter);
+        let stray = || Problem::expected("a parameter of this routine", format!("`{}`", name.text)).at(name.span);
+        formal.ok_or_else(stray)?.takes_negatives = true;
+        Ok(())
     }
 
     fn body(&mut self, id: RoutineId, routine: &text::Routine) -> SourceResult<()> {
