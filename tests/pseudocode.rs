@@ -41,7 +41,7 @@ fn result(listing: &str, arguments: &str) -> Value {
 }
 
 /// Formulas in `a` and `b`, with their values and their steps.
-const FORMULAS: [(&str, &str, &str, &str); 46] = [
+const FORMULAS: [(&str, &str, &str, &str); 52] = [
     (r"\lfloor a/b \rfloor", "-7 2", "-4", "div"),
     (r"\left\lceil \frac{a}{b} \right\rceil", "-7 2", "-3", "div"),
     (r"\lceil a/b \rceil", "7 2", "4", "div"),
@@ -88,6 +88,12 @@ const FORMULAS: [(&str, &str, &str, &str); 46] = [
     (r"a < \infty", "9223372036854775807 0", "true", "cmp"),
     (r"a < b ~?~ a : -b", "5 3", "-3", "neg cmp branch"),
     (r"a + 10^{3} + (101)_2", "1 0", "1006", "add add"),
+    (r"a = \pm 1", "-1 0", "true", "or cmp cmp"),
+    (r"a \ne \pm b", "3 -3", "false", "neg and cmp cmp"),
+    (r"a = b \pm 2", "7 5", "true", "add or cmp"),
+    (r"a \equiv \pm 1 \pmod{8}", "15 0", "true", "mod mod or cmp cmp"),
+    (r"a \not\equiv \pm 1 \pmod{8}", "5 0", "true", "mod mod and cmp cmp"),
+    (r"a \in \{0, \pm 3\}", "-3 0", "true", "or or cmp cmp cmp"),
 ];
 
 #[test]
@@ -98,6 +104,24 @@ fn a_formula_has_its_value_and_one_step_for_each_operator() {
         let classes = counts.flat_map(|(class, count)| vec![class.as_str(); count.as_u64().unwrap() as usize]);
         assert_eq!((&run["result"], classes.collect::<Vec<_>>().join(" ")), (&json!(value), steps.into()), "{formula}");
     }
+}
+
+#[test]
+fn a_primed_name_is_one_name_wherever_its_prime_stands() {
+    let scalars = r"\State $x_1 \gets a$; $x_1' \gets x_1 + 1$; $x^{\prime\prime}_1 \gets 10 x'_1$
+        \State \Return $x_1'' + x_1^\prime + x_1$";
+    assert_eq!(ran("f.tex", &function(scalars), "2 0")["result"], "35");
+    let elements = "f(A, k)\n  for i ← 1 to k\n    A_i' ← 2 · A_i\n  y_0' ← A'_1\n  return y'_0 + A_{k}' + A_k";
+    assert_eq!(result(elements, "[3,50] 2"), "156");
+}
+
+#[test]
+fn the_usual_commands_for_inputs_need_no_definition_in_any_document() {
+    let listing = r"\begin{algorithmic} \INPUT $b$ and $a > b$ \Output $d$ \STATE $d \gets a - b$ \end{algorithmic}";
+    assert_eq!(ran("f.tex", listing, "2 7")["result"], "5");
+    assert_eq!(ran("f.md", &format!("```{{=latex}}\n{listing}\n```\n"), "2 7")["result"], "5");
+    let own = r"\newcommand{\Output}{\State \textbf{print} } \begin{algorithmic} \Output $a$ \end{algorithmic}";
+    assert_eq!(ran("f.tex", own, "4")["output"], "4\n");
 }
 
 #[test]

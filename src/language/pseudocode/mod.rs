@@ -22,7 +22,8 @@ pub(super) fn recognise(source: &Source, span: Span) -> Likeness {
     const GLANCED_BYTES: usize = 1 << 16;
     let start =
         Span::new(span.start as usize, span.start as usize + source.slice(span).floor_char_boundary(GLANCED_BYTES));
-    if syntax::looks_plain(source, start) { Likeness::Perhaps } else { Likeness::No }
+    let is_typeset = source.slice(start).trim_start().starts_with("\\begin{algorithm");
+    if is_typeset || syntax::looks_plain(source, start) { Likeness::Perhaps } else { Likeness::No }
 }
 
 pub(super) fn read(reading: &mut Reading, listings: &Listings) -> SourceResult<Box<dyn Text>> {

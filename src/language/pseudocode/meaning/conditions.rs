@@ -29,6 +29,24 @@ fn joined(tests: Vec<Expr>, are_all_needed: bool, span: Span) -> SourceResult<Ex
     all.flatten().ok_or_else(|| refusal::sets(span))
 }
 
+/// The two values of `±x` or `a ± b`, which may stand in brackets or before a modulus.
+fn both_signs(expr: &Expr) -> Option<[Expr; 2]> {
+    match (&expr.form, &expr.parts[..]) {
+        (Form::Written(Written::EitherSign), [x]) => Some([x.clone(), Expr::op(Op::Neg, [x.clone()], expr.span)]),
+        (Form::Written(Written::EitherSign), [_, _]) => {
+            Some([Op::Add, Op::Sub].map(|op| Expr::op(op, expr.parts.clone(), expr.span)))
+        }
+        (
+            Form::Brackets | Form::Written(Written::Reduce | Written::Modulus) | Form::Op(Op::Mod),
+            [first, rest @ ..],
+        ) => {
+            let around = |first: Expr| Expr::new(expr.form.clone(), [&[first], rest].concat(), expr.span);
+            Some(both_signs(first)?.map(around))
+        }
+        _ => None,
+    }
+}
+
 fn is_reduced(expr: &Expr) -> bool {
     matches!(expr.unbracketed().form, Form::Written(Written::Reduce | Written::Modulus) | Form::Op(Op::Mod))
 }
@@ -58,6 +76,9 @@ impl Resolver<'_> {
             return Ok(Expr::new(expr.form.clone(), self.values(&expr.parts), span));
         };
         let (is_equality, is_affirmed) = (matches!(relation, Binary::Eq | Binary::Ne), relation == Binary::Eq);
+        if is_equality && let Some(values) = both_signs(b) {
+            return self.with_either(expr, values, is_affirmed);
+        }
         match (&a.form, &b.form) {
             (_, Form::Written(Written::Modulus)) if is_equality => {
                 return self.logic(Written::Congruent(is_affirmed), expr);
@@ -94,6 +115,17 @@ impl Resolver<'_> {
         Ok(Expr::comparison(a, relation, b, span))
     }
 
+    /// `x = ±1` is `x = 1 or x = -1`, and `x ≠ ±1` is `x ≠ 1 and x ≠ -1`.
+    fn with_either(&mut self, relation: &Expr, values: [Expr; 2], is_affirmed: bool) -> SourceResult<Expr> {
+        let left = copy(relation)?.parts.swap_remove(0);
+        if values[0].all().any(|part| matches!(part.form, Form::Written(Written::EitherSign))) {
+            return Err(SourceError::new(relation.span, "cannot tell whether these signs `±` go together")
+                .help("write out the cases, with `or` between them"));
+        }
+        let test = |value| self.value(&Expr::new(relation.form.clone(), vec![left.clone(), value], relation.span));
+        joined(values.map(test).into(), !is_affirmed, relation.span)
+    }
+
     /// A written operator that gives a truth value.
     pub(super) fn logic(&mut self, written: Written, expr: &Expr) -> SourceResult<Expr> {
         let (parts, span) = (&expr.parts[..], expr.span);
@@ -110,6 +142,9 @@ impl Resolver<'_> {
             Written::Divides(is_affirmed) => {
                 let remainder = Expr::op(Op::Mod, [self.value(&parts[1]), self.value(&parts[0])], span);
                 Expr::comparison(remainder, equality(is_affirmed), Expr::number(0, span), span)
+            }
+            Written::Congruent(is_affirmed) if let Some(values) = both_signs(&parts[1]) => {
+                self.with_either(expr, values, is_affirmed)?
             }
             Written::Congruent(is_affirmed) => self.congruence(&parts[0], &parts[1], is_affirmed, span)?,
             Written::Member(is_affirmed) => self.member(&parts[0], &parts[1], is_affirmed, span)?,
@@ -135,8 +170,15 @@ impl Resolver<'_> {
             (Form::List | Form::HalfOpen, [_, last]) if !is_range(last) => &set.parts,
             (Form::Set, items) if !items.iter().any(is_range) => {
                 let test = |item| Ok(Expr::comparison(copy(&x)?, equality(is_affirmed), item, span));
+                let each = |item: &Expr| {
+                    Ok(match both_signs(item) {
+                        Some(values) => copy(item).map(|_| values.into())?,
+                        None => vec![item.clone()],
+                    })
+                };
+                let items = items.iter().map(each).collect::<SourceResult<Vec<Vec<Expr>>>>()?.concat();
                 return joined(
-                    self.values(items).into_iter().map(test).collect::<SourceResult<_>>()?,
+                    self.values(&items).into_iter().map(test).collect::<SourceResult<_>>()?,
                     !is_affirmed,
                     span,
                 );

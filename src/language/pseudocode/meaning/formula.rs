@@ -302,6 +302,11 @@ impl Resolver<'_> {
                 }
                 Expr::op(Op::Mul, self.values(parts), span)
             }
+            Written::EitherSign => {
+                return Err(SourceError::new(span, "`±` gives two values, where one is needed").help(
+                    "choose a sign; `±` is read only in tests such as `x = ±1`, `x ≢ a ± b (mod m)` and `x ∈ {±1, ±3}`",
+                ));
+            }
             Written::Bar => Expr::op(Op::BitOr, self.values(parts), span),
             Written::Reduce | Written::Modulus => Expr::op(Op::Mod, self.values(parts), span),
             Written::Floor | Written::Ceil => {

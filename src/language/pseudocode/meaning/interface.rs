@@ -131,7 +131,8 @@ impl Resolver<'_> {
         known.retain(|&name| early.is_none_or(|(_, early, _)| early != name));
         let (name, span) =
             uses.iter().find_map(|(it, _)| Some((it.name().filter(|name| !known.contains(name))?, it.span)))?;
-        let help = match (self.names.factors(name), nearest(name, &known).filter(|_| name.len() > 2)) {
+        let is_slip = |near: &String| name.len() > 2 || near.eq_ignore_ascii_case(name);
+        let help = match (self.names.factors(name), nearest(name, &known).filter(is_slip)) {
             (Some(letters), _) => format!("for a product, write `{}`", letters.join(" \\cdot ")),
             (_, Some(near)) => format!("did you mean `{near}`?"),
             _ if !self.names.scalars.contains(name) => "make it a parameter".into(),

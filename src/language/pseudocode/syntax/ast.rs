@@ -107,6 +107,8 @@ pub(crate) enum Written {
     Floor,
     Ceil,
     Implies,
+    /// `±x` or `a ± b`.
+    EitherSign,
     /// `&&`, `||` and `!`, which are logical on numbers too.
     AndAlso,
     OrElse,

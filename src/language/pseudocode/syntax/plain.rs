@@ -63,7 +63,7 @@ fn row_tokens(row: &str, start: usize, in_comment: &mut bool) -> Vec<Token> {
                 let signs = |sign| Token { is_glued: true, ..token(Kind::Sign(sign), span) };
                 let lexeme = if index.starts_with(char::is_alphabetic) { Lexeme::Word } else { Lexeme::Number };
                 let index = Token { is_glued: true, ..token(lexeme.kind(index, span), span) };
-                tokens.extend([token(Lexeme::Word.kind(base, span), span), signs("_"), signs("("), index, signs(")")]);
+                tokens.extend([token(Lexeme::Word.kind(&base, span), span), signs("_"), signs("("), index, signs(")")]);
             }
             (lexeme, _) => tokens.push(token(lexeme.kind(text, span), span)),
         }
@@ -71,10 +71,13 @@ fn row_tokens(row: &str, start: usize, in_comment: &mut bool) -> Vec<Token> {
     with_round_scripts(joined(tokens))
 }
 
-/// The two halves of `r_k` or `r_0`. A longer word is one name.
-fn subscripted(word: &str) -> Option<(&str, &str)> {
-    let is_letter = |text: &str| text.chars().count() == 1;
-    word.split_once('_').filter(|(base, index)| is_letter(base) && (is_letter(index) || index.parse::<u32>().is_ok()))
+/// The two halves of `r_k` or `r_0`, with any primes on the first. A longer word is one name.
+fn subscripted(word: &str) -> Option<(String, &str)> {
+    const PRIMES: [char; 2] = ['\'', '′'];
+    let is_letter = |text: &str| text.trim_end_matches(PRIMES).chars().count() == 1;
+    let (base, rest) = word.split_once('_')?;
+    let (index, primes) = rest.split_at(rest.trim_end_matches(PRIMES).len());
+    (is_letter(base) && (is_letter(index) || index.parse::<u32>().is_ok())).then(|| (format!("{base}{primes}"), index))
 }
 
 /// `r_{k+1}` and `2^{k+1}` as the grammar has them.

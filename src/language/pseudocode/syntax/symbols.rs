@@ -21,6 +21,7 @@ const SIGNS: &[(&str, &str, &[&str])] = &[
     ("≢", "", &["nequiv"]),
     ("+", "", &[]),
     ("-", "−–", &["textminus"]),
+    ("±", "", &["pm"]),
     ("*", "·⋅×∗", &["cdot", "times", "ast", "cdotp"]),
     ("/", "∕", &["slash"]),
     ("div", "÷", &["div"]),
@@ -180,7 +181,7 @@ pub(super) fn command(name: &str, span: Span) -> Kind {
         "mod" => return Kind::Sign("reduce"),
         _ if OF_SETS.contains(&name) => refusal::sets(span),
         _ if OF_REALS.contains(&name) => refusal::reals(span),
-        "pm" | "mp" | "|" | "circ" | "binom" | "mapsto" | "uparrow" | "downarrow" | "parallel" | "Vert" | "lVert" => {
+        "mp" | "|" | "circ" | "binom" | "mapsto" | "uparrow" | "downarrow" | "parallel" | "Vert" | "lVert" => {
             refusal::unknown_sign(&format!("\\{name}"), span)
         }
         _ => SourceError::new(span, format!("unknown macro `\\{name}`"))
@@ -193,17 +194,33 @@ pub(super) fn command(name: &str, span: Span) -> Kind {
 pub(super) fn joined(tokens: Vec<Token>) -> Vec<Token> {
     let mut joined: Vec<Token> = Vec::with_capacity(tokens.len());
     for token in tokens {
+        if token.sign() == "'" && add_prime(&mut joined, token.span) {
+            continue;
+        }
         let before = joined.last().map_or("", Token::sign);
         let pair = PAIRS.iter().find(|&&(first, second, _)| (first, second) == (before, token.sign()));
         // `n! = 1` is no `!=`. No other pair means anything when it stands apart.
         match (pair.filter(|_| token.is_glued || before != "!"), joined.last_mut()) {
             (Some(&(.., sign)), Some(last)) => *last = Token { span: last.span.to(token.span), ..last.as_sign(sign) },
-            (None, Some(Token { kind: Kind::Word(name), span, .. })) if token.sign() == "'" => {
-                name.push('\'');
-                *span = span.to(token.span);
-            }
             _ => joined.push(token),
         }
     }
     joined
+}
+
+/// Primes the name that the tokens end with, if they do. `x_1'` is printed as `x'_1` is, and so is the same.
+fn add_prime(tokens: &mut [Token], prime: Span) -> bool {
+    const LONGEST_SUBSCRIPT: usize = 64;
+    let mut depth = 0;
+    let length = tokens.iter().rev().take(LONGEST_SUBSCRIPT).position(|token| {
+        depth += token.nesting();
+        depth >= 0
+    });
+    let Some(start) = length.map(|length| tokens.len() - 1 - length) else { return false };
+    let at = if start >= 2 && tokens[start - 1].sign() == "_" { start - 2 } else { tokens.len() - 1 };
+    let Kind::Word(name) = &mut tokens[at].kind else { return false };
+    name.push('\'');
+    let last = &mut tokens[tokens.len() - 1].span;
+    *last = last.to(prime);
+    true
 }

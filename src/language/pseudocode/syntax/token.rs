@@ -125,7 +125,7 @@ pub(super) fn spelled(tokens: &[Token]) -> String {
 #[derive(Logos, Clone, Copy, PartialEq)]
 #[logos(skip r"\s+")]
 pub(super) enum Lexeme {
-    #[regex(r"\p{L}[\p{L}0-9]*(_[\p{L}0-9]+)*['′]*")]
+    #[regex(r"\p{L}[\p{L}0-9]*['′]*(_[\p{L}0-9]+)*['′]*")]
     Word,
     #[regex("[0-9]+|0x[0-9a-fA-F]+|0b[01]+")]
     Number,

@@ -24,6 +24,11 @@ impl Writer<'_> {
             self.words(name, span);
             return true;
         }
+        // The styles of conferences and pseudocode.js have these. A document's own definition has been expanded.
+        if let ("Input" | "INPUT" | "Output" | "OUTPUT", true) = (name, self.open.is_empty()) {
+            self.describe(&name.to_lowercase(), span);
+            return true;
+        }
         let Some(command) = known(name) else { return false };
         if !matches!(command, "state" | "statex" | "stmt" | "require" | "ensure") {
             // A comment on the head.

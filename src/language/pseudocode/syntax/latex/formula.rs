@@ -116,7 +116,9 @@ impl Writer<'_> {
 
     fn superscript(&mut self, argument: Nodes, span: Span) {
         let mark = match argument.0 {
-            [only] if is_command(only, "prime") => return self.sign("'", span),
+            primes @ [_, ..] if primes.iter().all(|it| is_command(it, "prime") || character(it) == Some('\'')) => {
+                return primes.iter().for_each(|_| self.sign("'", span));
+            }
             [only] if is_command(only, "ast") || is_command(only, "star") || character(only) == Some('*') => "_star",
             _ => "",
         };
