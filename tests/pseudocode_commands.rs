@@ -223,3 +223,34 @@ fn a_line_of_endless_statements_is_refused() {
     let listing = format!("F(x)\n    {}return x\n", "if x = 0 then x = 1; ".repeat(2000));
     on("f.algo", &listing, "run FILE 0").fails(2, &["f.algo:2:"]);
 }
+
+#[test]
+fn the_assembly_is_tried_on_negative_inputs_where_its_listing_is() {
+    let listing = "//@ ensures result ≥ 0\nf(a, x ∈ ℤ, k ∈ ℕ, B[1..1] ∈ ℤ)\n  return k + B[1]";
+    let assembly = plain(listing, "compile FILE");
+    let proved = |name: &str, text: &str| first_check(on(name, text, "prove FILE --input-bits 2 --json"));
+    for check in [proved("f.algo", listing), proved("f.wra", assembly.output())] {
+        // Of the 8 values of B[1], 4 + 3 + 2 + 1 outweigh the 4 of k.
+        assert_eq!([&check["inputs"], &check["failing"]], ["2048", "640"]);
+    }
+    on("f.wra", &assembly.output().replace(".signed x", ".signed y"), "check FILE").fails(2, &["a parameter", "`y`"]);
+}
+
+#[test]
+fn a_failure_says_how_to_tie_a_count_to_its_array() {
+    let sum = "//@ ensures result ≥ 0\nf(A, k)\n  s ← 0\n  for i ← 1 to k\n    s ← s + A[i]\n  return s";
+    for command in ["check", "prove", "measure"] {
+        plain(sum, &format!("{command} FILE --input-bits 2 --length 1,2")).fails(1, &["`k` is meant", "`length(A)`"]);
+    }
+    assert_eq!(plain(sum, "check FILE --input-bits 2 --length 1,2 --requires 'k = length(A)'").code, 0);
+    let unrelated = plain(sum, "check FILE --input-bits 2 --length 1,2 --requires 'k = |A|' --ensures 'result = 0'");
+    assert_eq!((unrelated.code, unrelated.stderr.as_str()), (1, ""));
+    plain("f(x)\n  return x", "check FILE").fails(4, &["nothing to check", "`%@`"]);
+}
+
+#[test]
+fn a_bad_argument_gets_no_advice_about_pascal() {
+    for argument in ["2.5", "x"] {
+        plain("f(x)\n  return x", &format!("run FILE {argument}")).fails(2, &["argument x:", "a whole number such as"]);
+    }
+}

@@ -10,7 +10,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::options::{Common, LENGTHS, PROGRAM, Requires};
 use super::{Failure, Status, Terminal, parse};
 use crate::check::{self, Plan, Verdict};
-use crate::contract::Contract;
+use crate::contract::{Contract, Counterexample};
 use crate::inputs::Shard;
 use crate::program::{Compiled, Error, Growth, Judging, Program};
 use crate::report::check::{Request, json, shell_word, text};
@@ -77,6 +77,18 @@ pub(super) fn progress_bar(compiled: &Compiled, contract: &Contract, template: &
         bar.enable_steady_tick(Duration::from_millis(200));
     }
     bar
+}
+
+/// A pointer, or an array of pseudocode, is seldom declared with the parameter that counts its elements.
+pub(super) fn untied_length(check: &check::Check, found: &Counterexample) -> Option<String> {
+    let (fault, arguments) = (found.fault.as_ref()?.message(), || check.parameters.iter().zip(&found.arguments));
+    let (array, length) = arguments()
+        .filter(|(name, _)| fault.contains(&format!("outside `{name}`")))
+        .find_map(|(name, value)| Some((name, value.elements()?.len())))?;
+    let (count, _) = arguments().find(|(_, value)| value.elements().is_none() && value.number() > length.into())?;
+    Some(format!(
+        "if `{count}` is meant to be the length of `{array}`, equate it with `length({array})` in `--requires`"
+    ))
 }
 
 impl Check {
@@ -170,6 +182,9 @@ impl Claims {
                     "Samples are no proof: `wordram prove`, with the same clauses, tries to decide every input."
                 )
             })?;
+        }
+        if let Some(remedy) = checks.iter().find_map(|check| untied_length(check, check.counterexample.as_ref()?)) {
+            terminal.note(remedy);
         }
         outcome?;
         let all_skipped = checks.iter().all(|check| check.verdict == Verdict::Skipped);

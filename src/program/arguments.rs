@@ -8,11 +8,20 @@ use super::{Compiled, Error, read_file};
 use crate::contract::Judge;
 use crate::isa::{Formal, Mode, Parameter};
 use crate::language;
-use crate::source::{DecodeError, Diagnostic, Problem, Source, read_text_within};
-use crate::word::Value;
+use crate::source::{DecodeError, Diagnostic, Problem, Source, SourceError, read_text_within};
+use crate::word::{Ty, Value};
 
 /// The largest file of an array, whatever the memory limit.
 const LARGEST_FILE: u64 = 1 << 30;
+
+/// Arguments are read by Pascal's reader, whose remedies for what it does not know are no use in pseudocode.
+fn with_fitting_remedy(error: SourceError, ty: Ty) -> SourceError {
+    let message = error.to_string();
+    match matches!(ty, Ty::Unbounded { .. }) && (message.starts_with("unknown") || message.ends_with("not supported")) {
+        true => error.help("an argument is a whole number such as 255, -1 or 0xff, or 'e[100] - 1' for 2^100 - 1"),
+        false => error,
+    }
+}
 
 impl Compiled {
     /// The values of the arguments, and the warnings about them.
@@ -27,7 +36,9 @@ impl Compiled {
                     Err(mismatch.help(format!("`{}` takes {}", self.code[self.entry].name, self.described_inputs())))
                 }
                 Parameter::Register(register) => {
-                    language::argument(&source, source.all(), self.code[register].ty, &self.code, self.limits)
+                    let ty = self.code[register].ty;
+                    language::argument(&source, source.all(), ty, &self.code, self.limits)
+                        .map_err(|error| with_fitting_remedy(error, ty))
                 }
                 Parameter::Array(array) => {
                     let is_file = text.as_ref().starts_with('@');

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::axes::Sweep;
 use super::{Measure, Quantity};
 use crate::check::{Check, Verdict};
+use crate::cli::check::untied_length;
 use crate::cli::{Failure, Status, Terminal};
 use crate::contract::{Finding, Meter};
 use crate::inputs::Domain;
@@ -168,7 +169,9 @@ impl<'a> Course<'a> {
                 } else {
                     format!(" with {input}; `--requires` can leave that input out")
                 };
-                self.terminal.fail(format!("{subject} fails{how}"), Status::Broken)
+                self.terminal.fail(format!("{subject} fails{how}"), Status::Broken);
+                untied_length(&check, &found).into_iter().for_each(|remedy| self.terminal.note(remedy));
+                Status::Broken
             }
             _ => Status::Done,
         })
