@@ -27,12 +27,11 @@ use terminal::Terminal;
 
 const EXAMPLES: &str = "\
 Examples:
-  wordram run bitcount 0xFF                    the result and the steps
-  wordram run mine.pas 'not 0' -n 2^20         your listing, on a million bits
-  wordram trace bitcount 0xFF --html run.html  a page to step through
-  wordram check paper/printed                  catch a published fault
-  wordram prove bitcount -n 64                 decide all 2^64 inputs
-  wordram measure bitcount popcount/wegner     compare two methods
+  wordram run bitcount 0xFF -n 2^20                 result and steps
+  wordram trace mine.pas 27 --html run.html         a page to step through
+  wordram check mine.c                              find undefined behaviour
+  wordram prove mine.c --ensures 'result >= x'      decide every input
+  wordram measure paper.tex --plot cost.svg         see the cost grow
 
 Exit codes:
   0  done, and every claim held
@@ -41,7 +40,7 @@ Exit codes:
   3  a fault or a limit stopped `run` or `trace`
   4  nothing was broken, but something is undecided or was not checked";
 
-/// Runs C, Pascal and pseudocode on words of any length, and counts every step.
+/// Runs C, Pascal and papers' pseudocode, counts every step, and proves the claims.
 #[derive(Parser)]
 #[command(name = "wordram", version, after_help = EXAMPLES, max_term_width = 100)]
 struct Arguments {
@@ -131,7 +130,11 @@ pub fn main() -> ExitCode {
         Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => Status::Done,
         Failure::Program(Error::Source(diagnostic)) => terminal.fail_at(&diagnostic, Status::Usage),
         Failure::Program(Error::Stopped(diagnostic)) => terminal.fail_at(&diagnostic, Status::Stopped),
-        Failure::Program(Error::NothingToCheck) => terminal.fail(failure, Status::Undecided),
+        Failure::Program(Error::NothingToCheck) => {
+            terminal.fail(failure, Status::Undecided);
+            terminal.note("in pseudocode a clause stands after `//@`, or in LaTeX after `%@`");
+            Status::Undecided
+        }
         Failure::Program(Error::Usage(_)) | Failure::Output(_) => terminal.fail(failure, Status::Usage),
     });
     ExitCode::from(status as u8)

@@ -20,7 +20,7 @@ use crate::report::check::{Request, sequel, text};
 Examples:
   wordram prove bitcount -n 1..64,128
   wordram prove paper/printed -n 32 --input-bits 16
-  wordram prove tenth.c --solver z3 --no-counts")]
+  wordram prove tenth.c --ensures 'result == x / 10'")]
 pub(super) struct Prove {
     #[command(flatten)]
     claims: Claims,

@@ -16,7 +16,7 @@ use crate::word::decimal_scratch;
 Examples:
   wordram run bitcount 0xFF
   wordram run bitcount 'not 0' -n 2^24
-  wordram run gcd.pas 1071 462 --cost mmix --profile")]
+  wordram run gcd.c 1071 462 --cost mmix --profile")]
 pub(super) struct Run {
     #[command(flatten)]
     invocation: Invocation,

@@ -6,7 +6,7 @@ use super::options::{PROGRAM, Reading};
 use super::{Failure, Status, Terminal};
 use crate::program::Reader;
 
-/// Print pseudocode as it was understood: a listing with every bracket and convention written out
+/// Print pseudocode as it was understood, with every bracket and convention written out
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
