@@ -34,6 +34,27 @@ pub(super) struct Header {
 
 const MOST_OVERLOADS: usize = 64;
 
+impl Signature {
+    fn has_types_of(&self, formals: &[Formal], n: u64) -> bool {
+        let is_alike =
+            |(a, b): (&Formal, &Formal)| a.ty.is_same(&b.ty, n) && a.ty.innermost().ty == b.ty.innermost().ty;
+        self.parameters.len() == formals.len() && self.parameters.iter().zip(formals).all(is_alike)
+    }
+
+    fn has_modes_of(&self, formals: &[Formal]) -> bool {
+        let is_alike =
+            |(a, b): (&Formal, &Formal)| a.mode == b.mode || (a.mode.is_reference() && b.mode.is_reference());
+        self.parameters.iter().zip(formals).all(is_alike)
+    }
+
+    fn has_result(&self, result: Option<&Type>, n: u64) -> bool {
+        match (&self.result, result) {
+            (Some(own), Some(other)) => own.is_same(other, n),
+            (own, other) => own.is_none() && other.is_none(),
+        }
+    }
+}
+
 impl Compiler<'_> {
     pub(super) fn header(&mut self, routine: &ast::Routine, claims: Vec<Claim>) -> SourceResult<Header> {
         let written = self.formals(&routine.parameters)?;
@@ -84,30 +105,15 @@ impl Compiler<'_> {
             Some(Symbol::Routines(overloads)) => overloads.to_vec(),
             _ => Vec::new(),
         };
-        let same_types = |other: &[Formal]| {
-            other.len() == formals.len()
-                && other
-                    .iter()
-                    .zip(formals)
-                    .all(|(a, b)| a.ty.is_same(&b.ty, n) && a.ty.innermost().ty == b.ty.innermost().ty)
-        };
         // The body's header may leave out what the announcement has said.
         let is_bare = formals.is_empty()
             && result.is_none()
             && matches!(&overloads[..], [only] if self.emit.code[only.id].body.is_empty());
-        if let Some(earlier) = overloads.iter().find(|earlier| is_bare || same_types(&earlier.parameters)) {
-            let same_result = earlier
-                .result
-                .as_ref()
-                .zip(result.as_ref())
-                .map_or(earlier.result.is_none() && result.is_none(), |(a, b)| a.is_same(b, n));
-            let same_modes = earlier
-                .parameters
-                .iter()
-                .zip(formals)
-                .all(|(a, b)| a.mode == b.mode || (a.mode.is_reference() && b.mode.is_reference()));
+        if let Some(earlier) = overloads.iter().find(|earlier| is_bare || earlier.has_types_of(formals, n)) {
             return match routine.body.is_some() && self.emit.code[earlier.id].body.is_empty() {
-                true if is_bare || (same_result && same_modes) => Ok(Rc::clone(earlier)),
+                true if is_bare || (earlier.has_result(result.as_ref(), n) && earlier.has_modes_of(formals)) => {
+                    Ok(Rc::clone(earlier))
+                }
                 true => Err(SourceError::new(name.span, "this header differs from the earlier declaration")
                     .help("make the two alike")),
                 false => Err(Problem::Duplicate(name.text.clone()).at(name.span).help("rename one of them")),

@@ -137,18 +137,11 @@ impl Directives {
         let body = written.to_lowercase();
         let rest = body.trim_start_matches(|c: char| c.is_ascii_alphabetic());
         let (name, argument) = (&body[..body.len() - rest.len()], rest.trim());
-        let symbol = argument.split_whitespace().next().unwrap_or_default();
+        let symbol = first_word(argument);
         match name {
             "ifdef" | "ifndef" | "ifopt" | "if" => {
                 let skipping = self.is_skipping();
-                let active = !skipping
-                    && match name {
-                        "if" => condition::holds(argument, span, &self.defined)?,
-                        "ifopt" => {
-                            symbol.starts_with(|letter| self.settings.current.is_on(letter)) == symbol.ends_with('+')
-                        }
-                        _ => self.defined.contains(symbol) == (name == "ifdef"),
-                    };
+                let active = !skipping && self.holds(name, argument, span)?;
                 self.open.push(Conditional { span, active, settled: active || skipping });
             }
             "else" | "elseif" | "endif" | "ifend" => {
@@ -156,7 +149,7 @@ impl Directives {
                     || SourceError::new(span, format!("`{{${name}}}` has no `{{$ifdef}}` before it")).help("remove it");
                 let Conditional { span: opening, settled, .. } = self.open.pop().ok_or_else(stray)?;
                 if name.starts_with("else") {
-                    let active = !settled && (name == "else" || condition::holds(argument, span, &self.defined)?);
+                    let active = !settled && (name == "else" || self.holds(name, argument, span)?);
                     self.open.push(Conditional { span: opening, active, settled: settled || active });
                 }
             }
@@ -213,6 +206,16 @@ impl Directives {
         Ok(None)
     }
 
+    /// The condition of the directive `name`.
+    fn holds(&self, name: &str, argument: &str, span: Span) -> SourceResult<bool> {
+        let symbol = first_word(argument);
+        Ok(match name {
+            "if" | "elseif" => condition::holds(argument, span, &self.defined)?,
+            "ifopt" => symbol.starts_with(|letter| self.settings.current.is_on(letter)) == symbol.ends_with('+'),
+            _ => self.defined.contains(symbol) == (name == "ifdef"),
+        })
+    }
+
     fn switch(&mut self, name: &str, on: bool, span: Span) -> SourceResult<()> {
         let name = SWITCHES.iter().find(|&&(long, _)| long == name).map_or(name, |&(_, letter)| letter);
         let current = &mut self.settings.current;
@@ -235,4 +238,8 @@ impl Directives {
         }
         Ok(())
     }
+}
+
+fn first_word(text: &str) -> &str {
+    text.split_whitespace().next().unwrap_or_default()
 }
