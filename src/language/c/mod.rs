@@ -5,6 +5,7 @@ mod clause;
 mod compile;
 mod items;
 mod preprocess;
+mod prototype;
 pub(super) mod syntax;
 mod unit;
 

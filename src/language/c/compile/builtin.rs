@@ -3,7 +3,7 @@
 use super::expression::as_number;
 use super::library::{Bits, Builtin, find};
 use super::place::{Cell, Place, Value};
-use super::pointer::PointerVariable;
+use super::pointer_variable::PointerVariable;
 use super::types::type_name;
 use super::{Compiler, Operand};
 use crate::emit::{Front, Kind};

@@ -2,7 +2,8 @@
 
 use super::expression::as_number;
 use super::place::Value;
-use super::pointer::{Pointer, PointerVariable, as_pointer};
+use super::pointer::{Pointer, as_pointer};
+use super::pointer_variable::PointerVariable;
 use super::{Compiler, Operand};
 use crate::emit::{Front, Kind, Root};
 use crate::language::c::syntax::ast::{Choice, Expr};

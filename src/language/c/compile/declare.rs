@@ -2,7 +2,8 @@
 
 use super::expression::as_number;
 use super::place::{Cell, Place, Value};
-use super::pointer::{Pointer, PointerVariable, as_pointer};
+use super::pointer::{Pointer, as_pointer};
+use super::pointer_variable::PointerVariable;
 use super::scope::Symbol;
 use super::types::{Base, Form, Length, Specified, Type};
 use super::{Compiler, Operand, Unset};

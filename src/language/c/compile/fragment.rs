@@ -6,7 +6,8 @@ use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
 use super::place::{Array, Cell, Place};
-use super::pointer::{PointerVariable, pointed_shape};
+use super::pointer::pointed_shape;
+use super::pointer_variable::PointerVariable;
 use super::types::{Form, Length, Type};
 use super::usage::Usage;
 use super::{Compiler, Identity};

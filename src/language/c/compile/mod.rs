@@ -17,6 +17,7 @@ mod library;
 mod operator;
 mod place;
 mod pointer;
+mod pointer_variable;
 mod print;
 mod protect;
 mod scope;

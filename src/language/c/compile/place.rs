@@ -1,6 +1,7 @@
 //! What can be read and assigned, and the values that expressions have.
 
-use super::pointer::{Pointer, PointerVariable};
+use super::pointer::Pointer;
+use super::pointer_variable::PointerVariable;
 use super::scope::Symbol;
 use super::{Compiler, Operand};
 use crate::emit::{Front, Kind, Root, Row};
