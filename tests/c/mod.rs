@@ -118,3 +118,11 @@ fn a_choice_without_its_middle_evaluates_its_condition_once() {
     let counts = on("int f(int x) { return x++ ?: 7; }", "run 3 --json").json();
     assert_eq!((&counts["result"], &counts["counts"]), (&"3".into(), &serde_json::json!({"add": 1, "branch": 1})));
 }
+
+#[test]
+fn a_pointer_to_rows_can_be_written_without_a_name() {
+    let text =
+        "int f(int k) { int corner(int (*)[2]); int t[2][2] = {{1, 2}, {3, 4}}; return corner((int (*)[2])t + k); }
+        int corner(int (*rows)[2]) { return rows[0][1]; }";
+    assert_eq!(result(text, "1 --entry f"), "4");
+}

@@ -208,8 +208,8 @@ impl<'a> Marker<'a> {
     /// Whether the type at `at` converts what follows it in brackets, as in `unsigned(x)`.
     fn is_conversion(&self, at: usize) -> bool {
         let starts_declaration = at == 0 || self.is_at(at - 1, &[";", "{", "}", "const", "static", "typedef"]);
-        let declares_pointer =
-            self.is_at(at + 2, &["*", "&"]) && self.is_at(at + 4, &[")"]) && self.is_at(at + 5, &["[", "("]);
+        let declares_pointer = self.is_at(at + 2, &["*", "&"])
+            && (self.is_at(at + 3, &[")"]) || (self.is_at(at + 4, &[")"]) && self.is_at(at + 5, &["[", "("])));
         let is_base = at >= 2
             && self.is_at(at - 1, &[":"])
             && (self.is_at(at - 2, &["enum"]) || (at >= 3 && self.is_at(at - 3, &["enum"])));
