@@ -1,5 +1,6 @@
 //! The instruction set, a compiled program, and its assembly text.
 
+mod assembly;
 mod change;
 mod code;
 mod flow;
@@ -13,12 +14,13 @@ mod shape;
 mod signature;
 mod spelling;
 
+pub(crate) use assembly::{FORMAT, assembly, plain};
 pub(crate) use change::Changes;
 pub(crate) use code::*;
 pub(crate) use flow::Flow;
 pub(crate) use format::Conversion;
 pub(crate) use instruction::*;
-pub(crate) use print::{FORMAT, Printer, assembly, plain};
+pub(crate) use print::Printer;
 use rename::Renaming;
 pub(crate) use shape::{Dimension, Shape};
 pub(crate) use signature::*;
