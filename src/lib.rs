@@ -15,10 +15,11 @@
 //! # Ok::<(), wordram::Error>(())
 //! ```
 //!
-//! The feature `cli`, on by default, builds the `wordram` command. Nothing described here needs it.
+//! Two features are on by default, and nothing described here needs either: `cli` builds the `wordram`
+//! command, and `jit` compiles what runs often to machine code.
 
-// Every layer has items that only the command line calls. What is truly unused shows in the build with it.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+// Every layer has items that only the command line or machine code needs. What is truly unused shows in the full build.
+#![cfg_attr(not(all(feature = "cli", feature = "jit")), allow(dead_code, unused_imports))]
 
 mod check;
 #[cfg(feature = "cli")]

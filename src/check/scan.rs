@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Progress;
-use crate::contract::Finding;
+use crate::contract::{Finding, Screen, Screening};
 use crate::inputs::{Crew, Listing, Sampler, Seen, Shard, Worker, fingerprint};
 use crate::machine::Limit;
 
@@ -53,7 +53,7 @@ impl Scan<'_> {
         const FIRST_WAVE: u64 = 16;
         let max_memory = crew.options.limits.max_memory;
         let (seen, held, longest_wave) = match self.inputs {
-            Inputs::All(listing) => (Seen::new(0, max_memory), listing.bytes, 1 << 24),
+            Inputs::All(listing) => (Seen::new(0, max_memory), listing.bytes, 1 << 26),
             Inputs::Samples { sampler, count } => {
                 // The climbs add up to a quarter, or with arrays as many again.
                 let seen = Seen::new(
@@ -70,16 +70,30 @@ impl Scan<'_> {
         };
         let mut scanned = Scanned { listed: 0, seen, ending: None, is_cut_short: false };
         let (total, mut done, mut work) = (self.len(), 0, 0_u64);
+        let mut screen = None;
         // Waves double, so a budget is overshot at most about twofold.
         while done < total && work <= self.budget && scanned.ending.is_none() {
             let end = total.min(done.saturating_add(done.clamp(FIRST_WAVE, longest_wave)));
+            // Many scans end at one of their first inputs, so a long one proves itself first.
+            if let (Inputs::All(listing), None) = (self.inputs, &screen)
+                && Screen::pays((total - done).min(4 * done))
+            {
+                screen = Some(listing.fields().and_then(|fields| Screen::new(&crew.judge(crew.options), fields)));
+            }
+            let screen = screen.as_ref().and_then(Option::as_ref);
             let size = ((end - done) / 256).max(1);
             let (chunks, ending) = crew.run((end - done).div_ceil(size), held, |worker, index| {
                 let (start, work_before, mut chunk) = (done + index * size, worker.judge.work(), Chunk::default());
-                let ending = self.judge(worker, start..end.min(start + size), &scanned.seen, &mut chunk).err();
+                let indices = start..end.min(start + size);
+                let judged = match self.inputs {
+                    Inputs::All(listing) => self.judge_listed(worker, (listing, screen), indices, &mut chunk),
+                    Inputs::Samples { sampler, .. } => {
+                        self.judge_samples(worker, (sampler, &scanned.seen), indices, &mut chunk)
+                    }
+                };
                 chunk.work = chunk.work.saturating_add(worker.judge.work() - work_before);
                 (self.progress)(start, total);
-                (chunk, ending)
+                (chunk, judged.err())
             });
             for chunk in chunks {
                 (scanned.listed, work) = (scanned.listed + chunk.listed, work.saturating_add(chunk.work));
@@ -91,55 +105,47 @@ impl Scan<'_> {
         scanned
     }
 
-    fn judge(&self, worker: &mut Worker, indices: Range<u64>, seen: &Seen, chunk: &mut Chunk) -> Result<(), Finding> {
-        match self.inputs {
-            Inputs::All(listing) => self.judge_listed(worker, listing, indices, chunk),
-            Inputs::Samples { sampler, .. } => {
-                for input in indices.map(|index| sampler.sample(index)) {
-                    let key = fingerprint(&input);
-                    chunk.work += sampler.space.work_per_input;
-                    if worker.is_moot() {
-                        break;
-                    }
-                    if self.shard.holds(key) && !seen.has(key) {
-                        let finding = worker.judge.judge(&input);
-                        chunk.samples.extend((!matches!(finding, Finding::Excluded)).then_some(key));
-                        self.go_on(finding, worker)?;
-                    }
-                }
-                Ok(())
+    fn judge_samples(
+        &self,
+        worker: &mut Worker,
+        (sampler, seen): (&Sampler, &Seen),
+        indices: Range<u64>,
+        chunk: &mut Chunk,
+    ) -> Result<(), Finding> {
+        for input in indices.map(|index| sampler.sample(index)) {
+            let key = fingerprint(&input);
+            chunk.work += sampler.space.work_per_input;
+            if worker.is_moot() {
+                break;
+            }
+            if self.shard.holds(key) && !seen.has(key) {
+                let finding = worker.judge.judge(&input);
+                chunk.samples.extend((!matches!(finding, Finding::Excluded)).then_some(key));
+                self.go_on(finding, worker)?;
             }
         }
+        Ok(())
     }
 
     fn judge_listed(
         &self,
         worker: &mut Worker,
-        listing: &Listing,
-        indices: Range<u64>,
+        (listing, screen): (&Listing, Option<&Screen>),
+        mut indices: Range<u64>,
         chunk: &mut Chunk,
     ) -> Result<(), Finding> {
-        const BATCH: u64 = 1024;
-        let (mut arguments, mut misses) = (Vec::new(), 0_u64);
-        for start in indices.clone().step_by(BATCH as usize) {
-            let ranks = (start..indices.end.min(start + BATCH)).map(|index| self.shard.rank(index));
-            // A contract that the quick path keeps failing on is rarely offered to it.
-            let is_offered = (misses < 2 || misses % 64 == 0) && !worker.is_moot();
-            let columns = is_offered.then(|| listing.columns(ranks.clone())).flatten();
-            if let Some(allowed) = columns.and_then(|columns| worker.judge.screen(columns)) {
-                (chunk.listed, misses) = (chunk.listed + allowed, 0);
+        let (mut screening, mut arguments) = (Screening::new(screen), Vec::new());
+        while !indices.is_empty() && !worker.is_moot() {
+            let (rank, left) = (self.shard.rank(indices.start), indices.end - indices.start);
+            if let Some(swept) = screening.pass(&mut worker.judge, || listing.batch(rank, self.shard.count, left)) {
+                (indices.start, chunk.listed) = (indices.start + swept.inputs, chunk.listed + swept.allowed);
                 continue;
             }
-            misses += 1;
-            for rank in ranks {
-                if worker.is_moot() {
-                    return Ok(());
-                }
-                listing.nth(rank, &mut arguments);
-                let finding = worker.judge.judge(&arguments);
-                chunk.listed += u64::from(!matches!(finding, Finding::Excluded));
-                self.go_on(finding, worker)?;
-            }
+            listing.nth(rank, &mut arguments);
+            let finding = worker.judge.judge(&arguments);
+            (indices.start, chunk.listed) =
+                (indices.start + 1, chunk.listed + u64::from(!matches!(finding, Finding::Excluded)));
+            self.go_on(finding, worker)?;
         }
         Ok(())
     }

@@ -12,6 +12,9 @@ use crate::isa::{Code, RoutineId};
 use crate::machine::{Limit, Outcome};
 use crate::word::{Binary, Ty, Value, bit_length, wrap};
 
+/// What a pass of a fold counts as, toward the work.
+pub(super) const STEPS_PER_PASS: u64 = 100;
+
 pub(super) struct Concrete<'a, 'm> {
     pub code: &'a Code,
     pub arguments: &'a [Value],
@@ -165,7 +168,6 @@ impl Integers for Concrete<'_, '_> {
     }
 
     fn pass(&mut self) -> Eval<()> {
-        const STEPS_PER_PASS: u64 = 100;
         const BETWEEN_LOOKS: u64 = 1 << 10;
         self.passes += 1;
         let Some(runner) = &mut self.runner else {

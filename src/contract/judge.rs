@@ -2,24 +2,25 @@
 
 use super::concrete::Concrete;
 use super::margin::Spent;
-use super::quick::{Column, Runs};
+
 use super::runner::{Runner, work_per_start, work_per_step};
 use super::term::{Quantity, Term};
 use super::{Clause, Contract, Counterexample, Finding, Meter, Obstacle, Range, Trouble};
 use crate::cost::Counts;
 use crate::isa::Code;
 use crate::machine::{Host, Limit, Options, Outcome, Stop};
-use crate::word::{Ty, Value};
+use crate::word::Value;
 
 /// The work after which a run is first held to the bounds on its steps and its cost.
 const FIRST_LOOK: u64 = 1 << 20;
 
 pub(crate) struct Judge<'a> {
     pub(super) code: &'a Code,
-    contract: &'a Contract,
-    ensures: &'a [Clause],
+    pub(super) contract: &'a Contract,
+    pub(super) ensures: &'a [Clause],
     runner: Runner<'a>,
-    meter: Meter<'a>,
+    /// What it reads from each run, if it measures.
+    pub(super) meter: Option<Meter<'a>>,
     /// The inputs that it has looked at.
     trials: u64,
     work_per_start: u64,
@@ -38,13 +39,13 @@ impl<'a> Judge<'a> {
             options.by_call || contract.needs(|quantity| matches!(quantity, Quantity::Calls(_) | Quantity::StepsOf(_)));
         let runner = Runner::new(code, Options { detailed, by_space, by_call, ..options }, patience);
         let work_per_start = work_per_start(code, contract.routine);
-        Judge { code, contract, ensures: &contract.ensures, runner, meter: Meter::default(), trials: 0, work_per_start }
+        Judge { code, contract, ensures: &contract.ensures, runner, meter: None, trials: 0, work_per_start }
     }
 
     /// A judge that looks at `requires` and faults only, and takes a run's cost from the meter.
     pub fn measuring(self, meter: Meter<'a>) -> Judge<'a> {
         let runner = Runner::new(self.code, meter.options(self.runner.options), u64::MAX);
-        Judge { ensures: &[], runner, meter, ..self }
+        Judge { ensures: &[], runner, meter: Some(meter), ..self }
     }
 
     /// About the nanoseconds that it has worked, the same every time.
@@ -80,49 +81,20 @@ impl<'a> Judge<'a> {
         Concrete { code: self.code, arguments, run, runner: Some(&mut self.runner), passes: 0 }
     }
 
-    /// How many of the inputs meet `requires`, if the quick path can tell that the contract holds for
-    /// them all. Each column holds one argument's bit patterns.
-    pub fn screen(&mut self, mut patterns: Vec<Column>) -> Option<u64> {
-        let (code, routine) = (self.code, self.contract.routine);
-        let types = code.scalar_parameters(routine).filter(|_| !self.runner.options.is_overdue())?;
-        let numbers = |patterns: &[Column]| {
-            let number = |(column, (_, ty)): (&Column, &(&str, Ty))| {
-                let spare = if ty.is_signed() { 64_u64.saturating_sub(ty.width(code.bits)) } else { 0 };
-                column.iter().map(|pattern| pattern << spare >> spare).collect()
-            };
-            patterns.iter().zip(&types).map(number).collect::<Vec<Column>>()
-        };
-        let truths = |clause: &Clause, arguments: &[Column], run: Option<&[Column; 2]>| {
-            let column = |quantity| match quantity {
-                Quantity::Argument(position) => arguments.get(position),
-                Quantity::Result => Some(&run?[0]),
-                // The quick path is for the unit model only.
-                Quantity::Steps | Quantity::Cost => Some(&run?[1]),
-                _ => None,
-            };
-            Runs { code, len: arguments.first()?.len(), column: &column }.evaluate(&clause.term)
-        };
-        let trials = patterns.first()?.len() as u64;
-        for clause in &self.contract.requires {
-            let allowed = truths(clause, &numbers(&patterns), None)?;
-            for column in &mut patterns {
-                let mut allowed = allowed.iter();
-                column.retain(|_| allowed.next() != Some(&0));
-            }
-        }
-        if patterns.first()?.is_empty() {
-            self.trials += trials;
-            return Some(0);
-        }
+    #[cfg(feature = "jit")]
+    pub(super) fn sweep(
+        &mut self,
+        sweep: &crate::machine::Sweep,
+        batch: &crate::machine::Batch,
+    ) -> Option<crate::machine::Swept> {
         let patience = self.runner.patience();
-        let (run, arguments) = (self.runner.machine(patience).run_many(routine, &patterns)?, numbers(&patterns));
-        let holds = |clause| truths(clause, &arguments, Some(&run)).is_some_and(|truths| !truths.contains(&0));
-        if !self.ensures.iter().all(holds) {
-            return None;
-        }
-        self.trials += trials;
-        self.runner.steps += run[1].iter().sum::<i64>() as u64;
-        Some(run[0].len() as u64)
+        let swept = self.runner.machine(patience).sweep(sweep, batch)?;
+        (self.trials, self.runner.steps) = (self.trials + swept.inputs, self.runner.steps.saturating_add(swept.steps));
+        Some(swept)
+    }
+
+    pub(super) fn options(&self) -> Options<'a> {
+        self.runner.options
     }
 
     pub fn judge(&mut self, arguments: &[Value]) -> Finding {
@@ -139,7 +111,7 @@ impl<'a> Judge<'a> {
             Ok(run) => run,
             Err(finding) => return finding,
         };
-        let cost = self.meter.read(&outcome);
+        let cost = self.meter.unwrap_or_default().read(&outcome);
         let mut concrete = self.concrete(arguments, Some((&outcome, &counts)));
         for clause in ensures {
             match concrete.holds(clause) {

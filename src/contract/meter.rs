@@ -18,6 +18,11 @@ impl Meter<'_> {
         Options { detailed: false, by_space: self.is_space && !by_call, by_call, ..options }
     }
 
+    /// Whether it is the default.
+    pub(super) fn is_cost(self) -> bool {
+        !self.is_space && self.within.is_empty()
+    }
+
     pub(super) fn read(self, outcome: &Outcome) -> u128 {
         if self.within.is_empty() {
             return if self.is_space { outcome.space.unwrap_or(0).into() } else { outcome.cost };

@@ -10,10 +10,12 @@ mod judge;
 mod margin;
 mod meter;
 mod oblivious;
-mod quick;
+
 mod range;
 mod resolve;
 mod runner;
+#[cfg_attr(not(feature = "jit"), path = "no_screen.rs")]
+mod screen;
 mod term;
 
 use std::sync::Arc;
@@ -28,6 +30,7 @@ pub(crate) use meter::Meter;
 pub(crate) use oblivious::{Divergence, Secrecy};
 pub(crate) use range::{Range, range};
 pub(crate) use runner::work_per_step;
+pub(crate) use screen::{Screen, Screening};
 pub(crate) use term::{Builtin, Fold, Function, Quantity, Term};
 
 use crate::isa::{Claim, ClaimKind, Code, RoutineId};

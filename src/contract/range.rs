@@ -153,7 +153,7 @@ fn unary(function: Function, a: Range, n: u64) -> Option<Range> {
     }
 }
 
-fn binary(op: Binary, a: &Range, b: &Range, n: u64) -> Option<Range> {
+pub(super) fn binary(op: Binary, a: &Range, b: &Range, n: u64) -> Option<Range> {
     let truth = |always: bool, never: bool| Some(Range::new(always, !never));
     let count = |count: &IBig| usize::try_from(count).unwrap_or(usize::MAX).min(a.length() as usize + 1);
     // Far enough from the lengths at which `evaluate` gives up.

@@ -58,6 +58,10 @@ impl<'a> Crew<'a> {
         Crew { meter: Some(meter), ..self }
     }
 
+    pub fn judge(&self, options: Options<'a>) -> Judge<'a> {
+        self.meter.into_iter().fold(Judge::new(self.space.code, self.space.contract, options), Judge::measuring)
+    }
+
     /// The outcomes of the jobs from 0, up to the first with an ending, and that ending. `held` is the
     /// memory that the caller keeps meanwhile.
     pub fn run<T: Send>(
@@ -103,9 +107,8 @@ impl<'a> Crew<'a> {
         let options = Options { limits: Limits { max_memory, ..self.options.limits }, ..self.options };
         let (next, first_ending) = (AtomicU64::new(jobs.start), AtomicU64::new(u64::MAX));
         let work = || {
-            let judge = Judge::new(self.space.code, self.space.contract, options);
-            let judge = self.meter.into_iter().fold(judge, Judge::measuring);
-            let mut worker = Worker { judge, is_alone: threads == 1, job: 0, first_ending: &first_ending };
+            let mut worker =
+                Worker { judge: self.judge(options), is_alone: threads == 1, job: 0, first_ending: &first_ending };
             let mut outcomes = Vec::new();
             loop {
                 let index = next.fetch_add(1, Relaxed);

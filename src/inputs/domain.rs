@@ -124,16 +124,6 @@ impl Domain {
         arguments.reverse();
     }
 
-    /// Each argument's bit patterns in the inputs of these ranks.
-    pub fn columns(&self, ranks: impl Iterator<Item = u64> + Clone) -> Vec<Vec<i64>> {
-        let mut below = self.bits();
-        let column = |&(_, width): &(Ty, u64)| {
-            below -= width;
-            ranks.clone().map(|rank| (rank >> below & ((1 << width) - 1)) as i64).collect()
-        };
-        self.parameters.iter().map(column).collect()
-    }
-
     /// The input whose slots have the low bits of `patterns`.
     pub fn input(&self, patterns: impl IntoIterator<Item = UBig>) -> Vec<Value> {
         let word = |(mut pattern, (ty, width)): (UBig, (Ty, u64))| {

@@ -4,9 +4,9 @@ use dashu_int::UBig;
 
 use super::narrow::{Cell, hull};
 use super::span::{self, Span};
-use super::{Domain, Space};
-use crate::machine::Options;
-use crate::word::Value;
+use super::{Domain, Space, patterns};
+use crate::machine::{Batch, Options};
+use crate::word::{Ty, Value};
 
 /// The work after which a list of inputs that depend on each other is given up.
 const SOLVING_WORK: u64 = 4_000_000_000;
@@ -72,7 +72,11 @@ impl<'a> Listing<'a> {
 
     fn patterns(&self, mut rank: u64) -> Vec<UBig> {
         match &self.form {
-            Form::Whole => self.domain.columns(rank..=rank).iter().map(|column| (column[0] as u64).into()).collect(),
+            Form::Whole => {
+                let mut input = Vec::new();
+                self.domain.nth(rank, &mut input);
+                patterns(&input)
+            }
             Form::Rows(rows) => rows[rank as usize].clone(),
             Form::Product(factors) => {
                 let mut patterns = Vec::with_capacity(factors.len());
@@ -95,21 +99,26 @@ impl<'a> Listing<'a> {
         }
     }
 
-    /// Each argument's bit patterns in the inputs of these ranks, if they all are below 2^63.
-    pub fn columns(&self, ranks: impl Iterator<Item = u64> + Clone) -> Option<Vec<Vec<i64>>> {
-        if self.domain.has_arrays() {
-            return None;
-        }
-        if let Form::Whole = self.form {
-            return Some(self.domain.columns(ranks));
-        }
-        let mut columns = vec![Vec::new(); self.domain.parameters.len()];
-        for rank in ranks {
-            for (column, pattern) in columns.iter_mut().zip(self.patterns(rank)) {
-                column.push(pattern.try_into().ok()?);
+    /// The type and the bits of each argument, unless one is an array.
+    pub fn fields(&self) -> Option<&'a [(Ty, u64)]> {
+        (!self.domain.has_arrays()).then_some(&self.domain.parameters)
+    }
+
+    /// The input of rank `rank`, and as many of those that follow it `stride` apart as are in step with
+    /// it; at most `most` in all.
+    pub fn batch(&self, rank: u64, stride: u64, most: u64) -> Option<Batch> {
+        let [len, step] = match &self.form {
+            Form::Whole => {
+                let (first, stride) = (vec![0; self.domain.parameters.len()], stride.min(self.len));
+                return Some(Batch { first, start: rank, stride, len: most });
             }
+            Form::Product(factors) => factors.last().and_then(|(spans, count)| span::progression(spans, rank % count)),
+            Form::Rows(_) => None,
         }
-        Some(columns)
+        .unwrap_or([1; 2]);
+        let first = self.patterns(rank).iter().map(|pattern| pattern.try_into().ok()).collect::<Option<_>>()?;
+        let (len, distance) = (len.div_ceil(stride).min(most), step.saturating_mul(stride).min(1 << 61));
+        Some(Batch { first, start: 0, stride: distance, len: len.min((1 << 61) / distance) })
     }
 }
 

@@ -113,16 +113,37 @@ impl Span {
     }
 }
 
-/// The pattern at `index` of the spans, one after another.
-pub(super) fn nth(spans: &[Span], mut index: UBig) -> UBig {
-    let Some((last, earlier)) = spans.split_last() else { return UBig::ZERO };
+/// The span that has the place `index` when they stand one after another, and that place in it.
+fn find(spans: &[Span], mut index: UBig) -> Option<(&Span, UBig)> {
+    let (last, earlier) = spans.split_last()?;
     for span in earlier {
         match span.len() {
-            len if index < len => return span.nth(index),
+            len if index < len => return Some((span, index)),
             len => index -= len,
         }
     }
-    last.nth(index)
+    Some((last, index))
+}
+
+/// The pattern at `index` of the spans.
+pub(super) fn nth(spans: &[Span], index: UBig) -> UBig {
+    find(spans, index).map_or(UBig::ZERO, |(span, index)| span.nth(index))
+}
+
+/// How many patterns from that at `index` on are equally far apart, and how far.
+pub(super) fn progression(spans: &[Span], index: u64) -> Option<[u64; 2]> {
+    let (span, index) = find(spans, index.into())?;
+    let left = u64::try_from(span.len() - &index).ok()?;
+    match &span.step {
+        Step::By(step) => Some([left, step.try_into().ok()?]),
+        Step::Within(free) => {
+            // They count up in the lowest run of free bits.
+            let lowest = free.trailing_zeros().filter(|&zeros| zeros < 64)?;
+            let most = u64::try_from(UBig::ones((free >> lowest).trailing_ones()?.min(32))).ok()?;
+            let at = u64::try_from(span.nth(index) >> lowest & UBig::from(most)).ok()?;
+            Some([left.min(most - at + 1), 1 << lowest])
+        }
+    }
 }
 
 pub(super) fn total(spans: &[Span]) -> UBig {

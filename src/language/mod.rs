@@ -14,8 +14,6 @@ mod words;
 use std::sync::Arc;
 
 pub(crate) use library::Libraries;
-#[cfg(test)]
-pub(crate) use pascal::clause as clause_for_tests;
 pub(crate) use recognise::{Found, ReadError, read};
 
 use crate::contract::Tree;

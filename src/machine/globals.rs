@@ -56,7 +56,7 @@ impl<V: Clone + Default> State<V> {
         let lasting = Rc::clone(&self.lasting);
         self.unwind(code, words);
         self.random = None;
-        self.clear_lasting_registers();
+        lasting.registers.iter().for_each(|register| self.registers[register.index()] = V::default());
         lasting.changeable.iter().for_each(|&array| self.unbind(code[array].link));
         self.recount(words);
         for &register in &code.globals.registers {
@@ -66,13 +66,6 @@ impl<V: Clone + Default> State<V> {
             }
         }
         lasting.changeable.iter().try_for_each(|&array| self.initialize(code, words, array))
-    }
-
-    #[inline]
-    pub(super) fn clear_lasting_registers(&mut self) {
-        for register in &self.lasting.registers {
-            self.registers[register.index()] = V::default();
-        }
     }
 
     /// A copy of the lasting storage, which counts toward the limit from now on. `None` if it would

@@ -6,9 +6,9 @@ use super::globals::Globals;
 use super::runner::Runner;
 use super::{Host, Limits, Outcome, Reason, Shelf, State, Stop};
 use crate::cost::{Counts, Model};
-use crate::isa::{Action, Code, Parameter, RoutineId};
+use crate::isa::{Code, RoutineId};
 use crate::source::Span;
-use crate::word::{Value, Words, narrow, with_words};
+use crate::word::{Value, Words, with_words};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Options<'a> {
@@ -49,10 +49,9 @@ impl<'a> Options<'a> {
 /// An interpreter for one program, whatever its words are made of. It can be used for many runs.
 pub(crate) trait Machine {
     fn run(&mut self, routine: RoutineId, arguments: &[Value], host: &mut dyn Host) -> Result<Outcome, Stop>;
-    /// Runs a function on each row of `arguments`, and gives the columns of results and of steps.
-    /// `None` unless this is the quick case: it keeps nothing between runs, it needs no counts by
-    /// class, and every run returns a result that fits. The arguments are not negative.
-    fn run_many(&mut self, routine: RoutineId, arguments: &[Vec<i64>]) -> Option<[Vec<i64>; 2]>;
+    /// Gives the sweep the state that a run starts from, and this machine's limits.
+    #[cfg(feature = "jit")]
+    fn sweep(&mut self, sweep: &super::Sweep, batch: &super::Batch) -> Option<super::Swept>;
     /// The last run's steps by class, if it was detailed.
     fn counts(&self) -> &Counts;
     /// The last run's cost, even if it was stopped.
@@ -64,7 +63,12 @@ pub(crate) trait Machine {
 pub(crate) fn machine<'a>(code: &'a Code, mut options: Options<'a>) -> Box<dyn Machine + 'a> {
     options.detailed |= !options.model.is_unit();
     with_words!(code.bits, options.limits.max_memory, |words| {
-        Box::new(Interpreter { state: None, after_setup: None, runner: Runner::new(code, words, options) })
+        Box::new(Interpreter {
+            state: None,
+            after_setup: None,
+            is_fresh: false,
+            runner: Runner::new(code, words, options),
+        })
     })
 }
 
@@ -72,12 +76,15 @@ struct Interpreter<'a, W: Words> {
     /// Made by the first run, which reports it if that fails.
     state: Option<State<W::Word>>,
     after_setup: Option<Globals<W::Word>>,
+    /// Whether the state is still as a run would start from.
+    is_fresh: bool,
     runner: Runner<'a, W>,
 }
 
-impl<W: Words> Machine for Interpreter<'_, W> {
-    fn run(&mut self, routine: RoutineId, arguments: &[Value], host: &mut dyn Host) -> Result<Outcome, Stop> {
-        let Interpreter { state, after_setup, runner } = self;
+impl<W: Words> Interpreter<'_, W> {
+    /// Makes the state fresh, unless a unit's initialization ends the run. Then it gives the outcome.
+    fn prepare(&mut self, host: &mut dyn Host) -> Result<Option<Outcome>, Stop> {
+        let Interpreter { state, after_setup, runner, .. } = self;
         let code = runner.code;
         runner.clear_tally();
         let before_start = |(reason, span): (Reason, Span)| Stop { reason, span, steps: 0 };
@@ -92,49 +99,31 @@ impl<W: Words> Machine for Interpreter<'_, W> {
         if let (Some(setup), None) = (code.setup, &after_setup) {
             let outcome = runner.run(state, setup, &[], host, false)?;
             if outcome.halted.is_some() {
-                return Ok(outcome);
+                return Ok(Some(outcome));
             }
             *after_setup = state.snapshot(&runner.words);
             runner.clear_tally();
         }
-        let observed = host.observes();
-        runner.run(state, routine, arguments, host, observed)
+        Ok(None)
+    }
+}
+
+impl<W: Words> Machine for Interpreter<'_, W> {
+    fn run(&mut self, routine: RoutineId, arguments: &[Value], host: &mut dyn Host) -> Result<Outcome, Stop> {
+        self.is_fresh = false;
+        if let Some(halted) = self.prepare(host)? {
+            return Ok(halted);
+        }
+        let (state, observed) = (self.state.as_mut().expect("it has been prepared"), host.observes());
+        self.runner.run(state, routine, arguments, host, observed)
     }
 
-    fn run_many(&mut self, id: RoutineId, arguments: &[Vec<i64>]) -> Option<[Vec<i64>; 2]> {
-        let (state, Runner { code, words, options, fast, .. }) = (self.state.as_mut()?, &mut self.runner);
-        let (code, fast, routine) = (*code, fast.as_mut()?, &code[id]);
-        let keeps_nothing = code.setup.is_none()
-            && code.globals.registers.is_empty()
-            && code.globals.arrays.iter().all(|&array| code[array].is_constant);
-        if !keeps_nothing || options.detailed || options.by_space || !routine.locals.links.is_empty() {
-            return None;
-        }
-        // One frame serves all the runs. A long one is left to `run`, which watches the clock.
-        state.reset(code, words).ok()?;
-        state.enter(code, words, id, 0).ok()?;
-        let (result, allowed) = (routine.result?, options.limits.max_steps.min((1 << 22) / code.bits));
-        let rows = arguments.first()?.len();
-        let (mut results, mut steps) = (Vec::with_capacity(rows), Vec::with_capacity(rows));
-        for row in 0..rows {
-            state.clear_lasting_registers();
-            routine.locals.registers.iter().for_each(|register| state.registers[register.index()] = W::Word::default());
-            for (parameter, column) in routine.parameters.iter().zip(arguments) {
-                let &Parameter::Register(register) = parameter else { return None };
-                state.registers[register.index()] =
-                    narrow(words, words.small(column[row] as u64), code[register].ty).ok()?;
-            }
-            state.pc = routine.body.start;
-            steps.push(fast.run(code, words, state, allowed) as i64);
-            if state.frames.len() > 1 || !matches!(code.instructions[state.pc].action, Action::Return) {
-                return None;
-            }
-            let offset = words
-                .offset(&state.registers[result.index()], code[result].ty.is_signed(), i64::MIN, u64::MAX)
-                .ok()??;
-            results.push(i64::MIN.wrapping_add_unsigned(offset));
-        }
-        Some([results, steps])
+    #[cfg(feature = "jit")]
+    fn sweep(&mut self, sweep: &super::Sweep, batch: &super::Batch) -> Option<super::Swept> {
+        self.is_fresh = self.is_fresh || self.prepare(&mut super::Silent).ok()?.is_none();
+        let Runner { code, ref words, options, .. } = self.runner;
+        let state = self.state.as_mut().filter(|_| self.is_fresh && !options.is_overdue())?;
+        sweep.run((code, words), state, batch, options.limits.max_steps)
     }
 
     fn counts(&self) -> &Counts {

@@ -4,6 +4,7 @@
 //! [`fast`] runs the common instructions in bulk and hands everything else back to it, and so does
 //! the machine code that [`native`] makes of what runs often.
 
+mod batch;
 mod calls;
 mod console;
 mod entry;
@@ -26,6 +27,7 @@ mod step;
 mod stop;
 mod view;
 
+pub(crate) use batch::{Batch, Costs, Swept};
 pub(crate) use calls::Calls;
 pub(crate) use entry::Nested;
 pub(crate) use host::{Event, Host, Silent, Streams};
@@ -33,6 +35,10 @@ pub(crate) use interpreter::{Machine, Options, machine};
 pub use limits::Limits;
 pub(crate) use limits::{Spin, code_allowance};
 pub(crate) use native::Shelf;
+#[cfg(all(test, feature = "jit"))]
+pub(crate) use native::foreign;
+#[cfg(feature = "jit")]
+pub(crate) use native::{Bounds, Number, Ran, Sweep, Trial, Unread};
 pub(crate) use outcome::{Outcome, Record};
 pub(crate) use space::Gauge;
 pub(crate) use state::State;

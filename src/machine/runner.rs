@@ -23,7 +23,7 @@ pub(super) struct Runner<'a, W: Words> {
     pub options: Options<'a>,
     /// The single steps left before `fast` is made, if it is yet to be.
     until_fast: Option<u64>,
-    pub fast: Option<FastCode<W::Word>>,
+    fast: Option<FastCode<W::Word>>,
     pub tally: Tally,
     gauge: Option<Gauge>,
     log: Option<CallLog>,

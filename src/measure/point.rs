@@ -3,10 +3,10 @@
 use dashu_int::UBig;
 
 use super::{Knob, Plan, Row};
-use crate::contract::{Contract, Finding, Judge};
+use crate::contract::{Contract, Finding, Judge, Screen, Screening};
 use crate::inputs::{Climb, Domain, Goal, Listing, Random, Sampler, Seen, Space, fingerprint};
 use crate::isa::Code;
-use crate::machine::Options;
+use crate::machine::{Options, Swept};
 use crate::word::Value;
 
 /// A word length with at most so many inputs is measured on all of them.
@@ -47,9 +47,21 @@ impl Costs {
         }
     }
 
-    fn add(&mut self, input: &[Value], cost: u128, is_fair: bool) {
+    fn reach(&mut self, cost: u128) {
         let (min, max) = self.extremes.unwrap_or((cost, cost));
         self.extremes = Some((min.min(cost), max.max(cost)));
+    }
+
+    /// Adds inputs of a listing, which are all fair.
+    fn add_swept(&mut self, Swept { allowed, costs, .. }: Swept) {
+        if allowed > 0 {
+            [costs.least, costs.greatest].into_iter().for_each(|cost| self.reach(cost.into()));
+            self.fair = (self.fair.0 + u128::from(costs.sum), self.fair.1 + allowed);
+        }
+    }
+
+    fn add(&mut self, input: &[Value], cost: u128, is_fair: bool) {
+        self.reach(cost);
         if self.seen.insert(fingerprint(input)) {
             self.all = (self.all.0 + cost, self.all.1 + 1);
         }
@@ -130,12 +142,22 @@ impl<'a> Point<'a> {
         };
         let Some(listing) = Listing::of(&self.space, most, self.options) else { return Ok(None) };
         let (mut costs, mut input, start) = (Costs::new(0, self.options), Vec::new(), judge.work());
-        for rank in 0..listing.len {
+        // A screen knows only `requires`, which says nothing of what a point fixes.
+        let fields = listing.fields().filter(|_| self.pinned.is_empty() && self.ones.is_none());
+        let screen = fields.filter(|_| Screen::pays(listing.len)).and_then(|fields| Screen::new(judge, fields));
+        let (mut screening, mut rank) = (Screening::new(screen.as_ref()), 0);
+        while rank < listing.len {
+            if let Some(swept) = screening.pass(judge, || listing.batch(rank, 1, listing.len - rank)) {
+                costs.add_swept(swept);
+                rank += swept.inputs;
+            } else {
+                listing.nth(rank, &mut input);
+                self.run(judge, &input, true, &mut costs)?;
+                rank += 1;
+            }
             if !is_small && listing.len > MOST_EXHAUSTED_OF_MANY && judge.work() - start > 10 * WORK_PER_POINT {
                 return Ok(None);
             }
-            listing.nth(rank, &mut input);
-            self.run(judge, &input, true, &mut costs)?;
         }
         Ok(Some(costs))
     }

@@ -6,5 +6,6 @@ mod compile;
 pub(super) mod syntax;
 
 pub(super) use blocks::{read, recognise};
-pub(crate) use clause::clause;
+pub(super) use clause::clause;
+
 pub(crate) use compile::argument;

@@ -21,8 +21,10 @@ use crate::word::{Binary, Table, Ty, Unary, Words};
 type R = u16;
 const REGISTERS: usize = 1 << R::BITS;
 
-/// The bytes that its code may take under any limit, however low.
-const LEAST_ALLOWANCE: u64 = 4 << 20;
+/// The bytes that its code may take, which under a low limit are still enough for a page of listing.
+pub(super) fn allowance(max_memory: u64) -> u64 {
+    code_allowance(max_memory).max(4 << 20)
+}
 
 /// How to run what is common. `WORDRAM_ENGINE` can ask for one engine, to compare them.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -188,10 +190,10 @@ impl<V: Clone + Default + 'static> FastCode<V> {
         if *ENGINE == Engine::Plain || code.registers.len() > REGISTERS || has_free_loop(code) {
             return None;
         }
-        let allowance = code_allowance(words.max_memory()).max(LEAST_ALLOWANCE);
+
         let needed = code.instructions.len() * size_of::<Slot>() + REGISTERS * size_of::<V>();
 
-        let spare = allowance.checked_sub(needed as u64)?;
+        let spare = allowance(words.max_memory()).checked_sub(needed as u64)?;
         let mut calls = Vec::new();
         let ops = (0..code.instructions.len()).map(|pc| lower::lower(code, pc, &mut calls));
         let mut slots: Vec<Slot> = ops.map(|op| Slot { op, steps: 0, entries: 0, gate: i64::MAX }).collect();

@@ -3,15 +3,18 @@
 //! The start of each routine and of each loop is a gate. Once the portable loop has arrived at one
 //! often enough, the [`region`] behind it is compiled: [`plan`] decides what that holds, and
 //! [`translate`] what it does. The code gives up before anything out of the ordinary, and its
-//! [`record`]s leave the state as single steps would have.
+//! [`record`]s leave the state as single steps would have. A [`sweep`] is made of the same parts.
 
 mod binary;
+#[cfg(test)]
+pub(crate) mod foreign;
 mod needs;
 mod plan;
 mod record;
 mod region;
 mod shelf;
 mod survey;
+mod sweep;
 mod tally;
 mod translate;
 mod workspace;
@@ -22,6 +25,8 @@ use std::sync::Arc;
 use region::Visitor;
 pub(crate) use shelf::Shelf;
 use shelf::{Offer, Stock};
+pub(crate) use sweep::Sweep;
+pub(crate) use translate::{Bounds, Number, Ran, Trial, Unread};
 
 use super::fast::Passage;
 use super::{Options, State};

@@ -108,6 +108,15 @@ impl Plan {
         Some(planner.finish(1))
     }
 
+    /// Whole calls of these routines, which are the roots in the same order.
+    pub fn sweep(code: &Code, survey: &Survey, routines: &[RoutineId], most: usize) -> Option<Plan> {
+        let mut planner = Planner::new(code, survey, Purpose::Sweep, routines, most);
+        for &routine in routines {
+            planner.spend(code[routine].body.len()).filter(|()| survey.can_open(code, routine))?;
+        }
+        Some(planner.finish(0))
+    }
+
     pub fn action<'a>(&self, code: &'a Code, node: NodeId) -> &'a Action {
         &code.instructions[self.nodes[node].pc].action
     }

@@ -6,8 +6,10 @@ mod exit;
 mod flow;
 mod instruction;
 mod integers;
+mod number;
 mod operation;
 mod storage;
+mod trial;
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -25,7 +27,9 @@ use crate::isa::Code;
 use array::Layout;
 use exit::{Exit, GAVE_UP, OpenCall};
 use integers::Integers;
+pub(crate) use number::{Bounds, Number};
 use storage::Storage;
+pub(crate) use trial::{Ran, Trial, Unread};
 
 /// With more items of records for each node, compiling would take more time and memory than it is allowed.
 const MOST_RECORDED_PER_NODE: usize = 32;

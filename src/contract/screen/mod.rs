@@ -1,0 +1,99 @@
+//! A contract compiled into one loop with its inputs and its routine. The loop confirms inputs, and
+//! whichever it stops at is left to [`Judge::judge`], so only that ever reports a finding.
+
+mod functions;
+mod lower;
+
+use super::{Clause, Contract, Judge, Term};
+use crate::isa::RoutineId;
+use crate::machine::{Batch, Number, Sweep, Swept, Trial};
+use crate::word::Ty;
+use lower::Scope;
+
+/// About the machine's instructions that a term is worth.
+const INSTRUCTIONS_PER_TERM: u64 = 3;
+/// The most inputs that are judged one by one before the loop is tried again.
+const LONGEST_REST: u64 = 1 << 10;
+
+pub(crate) struct Screen<'a>(Sweep<'a>);
+
+/// Offers inputs to a screen, ever more rarely while it confirms none.
+pub(crate) struct Screening<'s> {
+    screen: Option<&'s Screen<'s>>,
+    rest: u64,
+    next_rest: u64,
+}
+
+impl<'a> Screen<'a> {
+    /// Whether to compile one for so many inputs.
+    pub fn pays(inputs: u64) -> bool {
+        Sweep::pays(inputs)
+    }
+
+    /// Does what `judge` does, for arguments with these types and so many bits. `None` if it cannot.
+    pub fn new(judge: &Judge<'a>, fields: &[(Ty, u64)]) -> Option<Screen<'a>> {
+        let (code, options, Contract { routine, requires, .. }) = (judge.code, judge.options(), judge.contract);
+        let costs_steps = options.model.is_unit();
+        if judge.meter.is_some_and(|meter| !(meter.is_cost() && costs_steps)) {
+            return None;
+        }
+        let (terms, mut routines) =
+            (|| requires.iter().chain(judge.ensures).map(|clause| &clause.term), vec![*routine]);
+        terms().for_each(|term| collect_calls(term, &mut routines));
+        let size = terms().map(Term::size).sum::<u64>() * INSTRUCTIONS_PER_TERM;
+        let sweep = Sweep::new(code, fields, &routines, (size as usize, options.limits.max_memory), |trial| {
+            let scope = Scope { code, costs_steps, arguments: &trial.arguments(), ran: None, bound: Vec::new() };
+            scope.each_conjunct(trial, requires, |trial, truth| trial.admit(truth))?;
+            let ran = trial.call(*routine, scope.arguments)?;
+            if judge.meter.is_some() {
+                trial.note_cost(&ran);
+            }
+            Scope { ran: Some(&ran), ..scope }.each_conjunct(trial, judge.ensures, |trial, truth| trial.require(truth))
+        });
+        sweep.map(Screen)
+    }
+}
+
+impl Scope<'_> {
+    fn each_conjunct(&self, trial: &mut Trial, clauses: &[Clause], act: fn(&mut Trial, Number)) -> Option<()> {
+        for conjunct in clauses.iter().flat_map(|clause| clause.term.conjuncts()) {
+            let truth = self.number(trial, conjunct)?;
+            act(trial, truth);
+        }
+        Some(())
+    }
+}
+
+fn collect_calls(term: &Term, routines: &mut Vec<RoutineId>) {
+    let mut pending = vec![term];
+    while let Some(term) = pending.pop() {
+        if let &Term::Call(routine, _) = term
+            && !routines.contains(&routine)
+        {
+            routines.push(routine);
+        }
+        pending.extend(term.children());
+    }
+}
+
+impl<'s> Screening<'s> {
+    pub fn new(screen: Option<&'s Screen<'s>>) -> Screening<'s> {
+        Screening { screen, rest: 0, next_rest: 0 }
+    }
+
+    /// Settles inputs from the start of a batch, and counts them as the judge's work. If it settles
+    /// none, the first is to be judged.
+    pub fn pass(&mut self, judge: &mut Judge, batch: impl FnOnce() -> Option<Batch>) -> Option<Swept> {
+        let Screen(sweep) = self.screen?;
+        if self.rest > 0 {
+            self.rest -= 1;
+            return None;
+        }
+        let swept = batch().and_then(|batch| judge.sweep(sweep, &batch)).filter(|swept| swept.inputs > 0);
+        (self.rest, self.next_rest) = match swept {
+            Some(_) => (0, 0),
+            None => (self.next_rest, LONGEST_REST.min(2 * self.next_rest + 1)),
+        };
+        swept
+    }
+}

@@ -1,0 +1,91 @@
+//! One compiled loop over many inputs: it makes each, runs it and judges it. It only ever confirms. At
+//! an input that it cannot confirm, for whatever reason, it stops, and leaves that one to its caller.
+
+use std::ops::Range;
+
+use super::binary::{Binary, HOST};
+use super::plan::Plan;
+use super::shelf::most_nodes;
+use super::survey::Survey;
+use super::translate::{Subject, Trial};
+use super::workspace::OWN;
+use crate::isa::{Code, RoutineId};
+use crate::machine::fast::{ENGINE, Engine, allowance};
+use crate::machine::{Batch, Costs, State, Swept};
+use crate::word::{Ty, Words};
+
+/// The most steps of one visit, and so about the most between two looks at the clock.
+pub(super) const MOST_STEPS: u64 = 1 << 20;
+
+/// The loop's cells in the workspace. It goes on from `RANK` and leaves it at the input that it stopped at.
+pub(super) const RANK: usize = OWN;
+pub(super) const END: usize = OWN + 1;
+pub(super) const STRIDE: usize = OWN + 2;
+/// The inputs that were excluded, and the sum, the least and the greatest of the others' costs.
+pub(super) const TOTALS: Range<usize> = OWN + 3..OWN + 7;
+/// Two cells for each argument of [`Batch::first`].
+pub(super) const FIRST: usize = TOTALS.end;
+
+pub(crate) struct Sweep<'a> {
+    code: &'a Code,
+    binary: Binary,
+    /// The most inputs of one visit. Without a loop, none of them looks at the fuel.
+    most_inputs: u64,
+}
+
+impl<'a> Sweep<'a> {
+    /// Whether to compile one for so many inputs.
+    pub fn pays(inputs: u64) -> bool {
+        match *ENGINE {
+            Engine::Fastest => inputs >= 1 << 13,
+            Engine::Native => true,
+            Engine::Portable | Engine::Plain => false,
+        }
+    }
+
+    /// `fields` has the type and the bits of each argument. `judge` writes what is done with an input,
+    /// which may be to call `routines`. `size` is about how many instructions that comes to.
+    pub fn new(
+        code: &'a Code,
+        fields: &[(Ty, u64)],
+        routines: &[RoutineId],
+        (size, max_memory): (usize, u64),
+        judge: impl FnOnce(&mut Trial) -> Option<()>,
+    ) -> Option<Sweep<'a>> {
+        let (processor, survey) = (HOST.as_deref().filter(|_| code.bits <= 128)?, &Survey::of(code));
+        let most = most_nodes(allowance(max_memory)).checked_sub(size)?;
+        let plan = &Plan::sweep(code, survey, routines, most)?;
+        let translation = Subject { code, survey, plan, processor }.sweep(fields, most, judge)?;
+        let most_inputs = 16 * MOST_STEPS / (size + plan.nodes.len()) as u64;
+        Some(Sweep { code, binary: Binary::new(code, plan, translation)?, most_inputs })
+    }
+
+    /// `state` is as a run would start from. No run may take more than `max_steps`.
+    pub(in crate::machine) fn run<W: Words>(
+        &self,
+        (code, words): (&Code, &W),
+        state: &mut State<W::Word>,
+        Batch { first, start, stride, len }: &Batch,
+        max_steps: u64,
+    ) -> Option<Swept> {
+        assert!(std::ptr::eq(code, self.code), "a sweep is for one program");
+        let mut workspace = self.binary.workspace();
+        workspace[RANK..FIRST].copy_from_slice(&[
+            *start,
+            start + self.most_inputs.min(*len) * stride,
+            *stride,
+            0,
+            0,
+            u64::MAX,
+            0,
+        ]);
+        for (cells, &pattern) in workspace[FIRST..][..2 * first.len()].chunks_mut(2).zip(first) {
+            cells.copy_from_slice(&[pattern as u64, (pattern >> 64) as u64]);
+        }
+        let visit =
+            self.binary.run((code, words), state, (&mut workspace, &mut []), [max_steps.min(MOST_STEPS), u64::MAX])?;
+        let inputs = (workspace[RANK] - start) / stride;
+        let [excluded, sum, least, greatest] = workspace[TOTALS].try_into().ok()?;
+        Some(Swept { inputs, allowed: inputs - excluded, steps: visit.steps, costs: Costs { sum, least, greatest } })
+    }
+}

@@ -1,0 +1,178 @@
+//! The compiled loop, held to the judge and its unbounded integers.
+
+use dashu_int::UBig;
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use crate::contract::{Finding, Judge, Meter, Screen, Screening};
+use crate::inputs::{Domain, Listing, Space};
+use crate::machine::{Batch, Costs, Swept};
+use crate::word::conformance::seeded;
+use crate::{Compiled, Program};
+
+const REFERENCES: &str = "const squares: array[-1..3] of integer = (1, 0, 1, 4, 9);
+    function risky(v: integer): integer; begin risky := 30 div v end;
+    function depth(v: byte): integer; begin if v > 0 then depth := depth(v shr 1) + 1 end;";
+
+fn pascal_term() -> impl Strategy<Value = String> {
+    let leaf =
+        prop_oneof![4 => select(vec!["x", "y"]).prop_map(String::from), 1 => (-3..70).prop_map(|k| format!("({k})"))];
+    leaf.prop_recursive(4, 10, 2, |inner| {
+        let infix = select(vec!["+", "-", "*", "div", "mod", "and", "or", "xor", "shl", "shr"]);
+        let order = select(vec!["=", "<>", "<", "<=", ">", ">="]);
+        let unary = "ones clz ctz bitlen log2 abs sqr integer unsigned byte shortint - not isqrt risky depth";
+        let binary = select(vec!["min", "max", "gcd", "rol", "ror"]);
+        let pair = || (inner.clone(), inner.clone());
+        prop_oneof![
+            6 => (pair(), infix).prop_map(|((a, b), op)| format!("({a} {op} {b})")),
+            1 => (pair(), order).prop_map(|((a, b), op)| format!("ord(({a} {op} {b}) or (x < 3) and (y > 2))")),
+            3 => (select(unary.split(' ').collect::<Vec<_>>()), inner.clone()).prop_map(|(f, a)| format!("({f}({a}))")),
+            2 => (binary, pair()).prop_map(|(f, (a, b))| format!("{f}({a}, {b})")),
+            1 => pair().prop_map(|(a, b)| format!("pow({a}, {b} mod 5)")),
+            1 => (select(vec!["m", "h", "e", "squares"]), inner.clone()).prop_map(|(table, a)| format!("{table}[{a}]")),
+            1 => pair().prop_map(|(a, b)| format!("sum(i, {a} mod 3, 2, i * {b})")),
+            1 => (select(vec!["forall", "exists"]), pair()).prop_map(|(fold, (a, b))| format!("ord({fold}(i, 0, {a} mod 4, i < {b}))")),
+        ]
+    })
+}
+
+/// The roundings, which only pseudocode has.
+fn rounding() -> impl Strategy<Value = String> {
+    let operand = || select(vec!["x", "y", "(x - y)", "(x * y)", "(0 - 7)", "3", "(y * y * y)"]);
+    let pair = || (operand(), operand());
+    prop_oneof![
+        pair().prop_map(|(a, b)| format!("({a} div {b})")),
+        pair().prop_map(|(a, b)| format!("({a} mod {b})")),
+        pair().prop_map(|(a, b)| format!("ceil({a} / {b})")),
+    ]
+}
+
+/// A bit pattern, mostly near an end of some width.
+fn pattern() -> impl Strategy<Value = u128> {
+    let near_end = (select(vec![0, 0, 7, 31, 63, 64, 127]), -4..70_i128)
+        .prop_map(|(k, by)| (1_u128 << k).wrapping_add_signed(by - 1));
+    prop_oneof![3 => near_end, 1 => any::<u128>(), 1 => any::<u16>().prop_map(u128::from)]
+}
+
+/// What the judge makes of inputs, up to the first that it has a finding on.
+fn judged(judge: &mut Judge, inputs: impl Iterator<Item = Vec<crate::Value>>) -> Swept {
+    let (mut swept, before) =
+        (Swept { costs: Costs { least: u64::MAX, ..Costs::default() }, ..Swept::default() }, judge.steps());
+    for input in inputs {
+        match judge.judge(&input) {
+            Finding::Held { cost, .. } => {
+                let (cost, Costs { sum, least, greatest }) = (cost as u64, swept.costs);
+                swept.costs = Costs { sum: sum + cost, least: least.min(cost), greatest: greatest.max(cost) };
+                swept.allowed += 1;
+            }
+            Finding::Excluded => {}
+            _ => break,
+        }
+        (swept.inputs, swept.steps) = (swept.inputs + 1, judge.steps() - before);
+    }
+    swept
+}
+
+/// Holds the loop to the judge on `requires`, which asks for bit k of a term, for each x and y and for
+/// a choice of k. Gives how many inputs the loop settled.
+fn compare_bits(compiled: &Compiled, patterns: &[[u128; 2]]) -> Result<u64, TestCaseError> {
+    let (code, contract) = (&*compiled.code, compiled.contract());
+    let domain = Domain::of(code, contract.routine, None);
+    let mut judge = Judge::new(code, contract, compiled.options()).measuring(Meter::default());
+    let Some(screen) = Screen::new(&judge, &domain.parameters) else { return Ok(0) };
+    let mut settled = 0;
+    for (&[x, y], k) in patterns.iter().flat_map(|pair| [0, 1, 2, 5, 31, 62, 63, 64, 65, 126, 127].map(|k| (pair, k))) {
+        let batch = || Some(Batch { first: vec![x, y, k], start: 0, stride: 1, len: 1 });
+        if let Some(swept) = Screening::new(Some(&screen)).pass(&mut judge, batch) {
+            let input = domain.input([x, y, k].map(UBig::from));
+            prop_assert_eq!(swept, judged(&mut judge, [input.clone()].into_iter()), "on {:?}", input);
+            settled += 1;
+        }
+    }
+    Ok(settled)
+}
+
+/// Runs a property that gives how much it tried, and requires at least `least` for each case on average.
+fn try_enough<S: Strategy>(
+    cases: u32,
+    least: u64,
+    subjects: S,
+    property: impl Fn(S::Value) -> Result<u64, TestCaseError>,
+) {
+    let (mut runner, tried) = (proptest::test_runner::TestRunner::new(seeded(cases)), std::cell::Cell::new(0));
+    runner
+        .run(&subjects, |subject| property(subject).map(|count| tried.set(tried.get() + count)))
+        .unwrap_or_else(|error| panic!("{error}"));
+    assert!(tried.get() >= least * u64::from(runner.config().cases), "the loop settled only {}", tried.get());
+}
+
+#[test]
+fn a_compiled_term_has_the_bits_of_its_unbounded_value() {
+    let types = select(vec!["integer", "unsigned", "byte", "shortint"]);
+    let n = select(vec![8, 31, 32, 63, 64, 64, 65, 127, 128]);
+    let subjects = (pascal_term(), [types.clone(), types], n, prop::collection::vec([pattern(), pattern()], 6));
+    try_enough(600, 30, subjects, |(term, [first, second], n, patterns)| {
+        let source = format!("{REFERENCES} procedure f(x: {first}; y: {second}; k: byte); begin end;");
+        let program = Program::from_text("f.pas", &source).unwrap().requiring(&format!("({term} shr k) and 1 = 1"));
+        compare_bits(&program.compile(n).unwrap(), &patterns)
+    });
+}
+
+#[test]
+fn compiled_roundings_and_choices_agree_too() {
+    let patterns = || prop::collection::vec([pattern(), pattern()], 6);
+    try_enough(60, 30, (rounding(), select(vec![64, 128]), patterns()), |(term, n, patterns)| {
+        let program = Program::from_text("f.algo", "F(x, y, k)\n  return k\n").unwrap();
+        compare_bits(&program.requiring(&format!("(({term} >> k) & 1) = 1")).compile(n).unwrap(), &patterns)
+    });
+    let arms = || select(vec!["x", "y", "-1", "x * y", "x / y"]);
+    try_enough(20, 30, (arms(), arms(), patterns()), |(a, b, patterns)| {
+        let program = Program::from_text("f.c", "void f(long x, unsigned long y, unsigned char k) {}").unwrap();
+        compare_bits(
+            &program.requiring(&format!("((x < 9 ? {a} : {b}) >> k & 1) == 1")).compile(64).unwrap(),
+            &patterns,
+        )
+    });
+}
+
+/// A batch is a part of the listing, whatever form `requires` gives that and however it is dealt out.
+#[test]
+fn a_batch_holds_the_inputs_that_follow_in_the_listing() {
+    let conditions =
+        ["true", "y > -3", "y mod 3 = 1", "y and 4 = 0", "y and 1 = 1", "x < y", "(y < -9) or (y > 9)", "x = 2"];
+    let subjects =
+        (prop::collection::vec(select(conditions.to_vec()), 2), select(vec![None, Some(3)]), 1..5_u64, 2..200_u64);
+    try_enough(100, 5, subjects, |(conditions, input_bits, stride, modulus)| {
+        let source = "function f(var z: integer; x: unsigned; y: integer): integer;
+            begin z := z + 1; while y <> 0 do begin y := y and (y - 1); f := result + 1 end; for y := 1 to x do end;";
+        let program =
+            conditions.iter().fold(Program::from_text("f.pas", source).unwrap(), |it, clause| it.requiring(clause));
+        let program =
+            program.requiring("z < 2").ensuring(&format!("(result + 7 * new(z) + 3 * steps + y) mod {modulus} <> 0"));
+        let compiled = program.compile(5).unwrap();
+        let (code, contract, options) = (&*compiled.code, compiled.contract(), compiled.options());
+        let domain = Domain::of(code, contract.routine, input_bits);
+        let (space, mut judge) = (Space::new(code, contract, &domain), Judge::new(code, contract, options));
+        let (screen, mut settled) = (Screen::new(&judge, &domain.parameters).unwrap(), 0);
+        let listings = [
+            Some(Listing::whole(&domain)),
+            Listing::product(&space, 1 << 20),
+            Listing::solved(&space, 1 << 20, options),
+        ];
+        for listing in listings.iter().flatten() {
+            for rank in (0..listing.len).step_by(1 + listing.len as usize / 16) {
+                let batch = listing.batch(rank, stride, (listing.len - rank).div_ceil(stride).min(200)).unwrap();
+                let input = |index: u64| {
+                    let mut input = Vec::new();
+                    listing.nth(rank + index * stride, &mut input);
+                    input
+                };
+                let expected = judged(&mut judge, (0..batch.len).map(input));
+                let swept = Screening::new(Some(&screen)).pass(&mut judge, || Some(batch)).unwrap_or_default();
+                prop_assert_eq!(Swept { costs: expected.costs, ..swept }, expected);
+                settled += swept.inputs;
+            }
+        }
+        Ok(settled)
+    });
+}
