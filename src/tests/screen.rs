@@ -1,8 +1,11 @@
 //! The compiled loop, held to the judge and its unbounded integers.
 
+use std::cell::Cell;
+
 use dashu_int::UBig;
 use proptest::prelude::*;
 use proptest::sample::select;
+use proptest::test_runner::{TestRunner, contextualize_config};
 
 use crate::contract::{Finding, Judge, Meter, Screen, Screening};
 use crate::inputs::{Domain, Listing, Space};
@@ -99,7 +102,7 @@ fn try_enough<S: Strategy>(
     subjects: S,
     property: impl Fn(S::Value) -> Result<u64, TestCaseError>,
 ) {
-    let (mut runner, tried) = (proptest::test_runner::TestRunner::new(seeded(cases)), std::cell::Cell::new(0));
+    let (mut runner, tried) = (TestRunner::new(contextualize_config(seeded(cases))), Cell::new(0));
     runner
         .run(&subjects, |subject| property(subject).map(|count| tried.set(tried.get() + count)))
         .unwrap_or_else(|error| panic!("{error}"));

@@ -6,10 +6,13 @@
 //! [`record`]s leave the state as single steps would have. A [`sweep`] is made of the same parts.
 
 mod binary;
+mod coverage;
 #[cfg(test)]
 pub(crate) mod foreign;
 mod needs;
+mod order;
 mod plan;
+mod planner;
 mod record;
 mod region;
 mod shelf;

@@ -2,7 +2,8 @@
 //! within them all.
 //!
 //! Fuel is steps. It is paid late, and looked at only where a loop closes or a call begins or ends,
-//! so the longest way between two looks is held back. Room is the space that frames may take: a call
+//! at times before the last debt is paid. So twice the longest way between two looks is held back.
+//! Room is the space that frames may take: a call
 //! gives up unless there is room for its own.
 
 use super::plan::Plan;
@@ -45,7 +46,7 @@ impl Needs {
         };
         let called = plan.functions[plan.roots..].iter().map(|function| room_of_call(code, function.routine));
         Needs {
-            steps: plan.functions.iter().map(|function| function.nodes.len() as u64).max().unwrap_or(0),
+            steps: 2 * plan.functions.iter().map(|function| function.nodes.len() as u64).max().unwrap_or(0),
             frames,
             bytes: frames * opened().map(|frame| bytes(frame.routine)).max().unwrap_or(0),
             record_words: frames.max(1) * record_words as u64,

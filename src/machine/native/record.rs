@@ -21,7 +21,7 @@ pub(super) struct Position {
 #[derive(Clone, Copy)]
 pub(super) enum Item {
     Register(Reg),
-    /// The block that one of the routine's own arrays names, as its distance in bytes from the first.
+    /// The block that one of the routine's pointers names, as its distance in bytes from the first.
     Row(ArrayId),
     /// What an index in the call's arguments was when the call began.
     Index(Reg),
@@ -49,7 +49,7 @@ impl Position {
             (bit, None) => bit == 0 || bit & live != 0,
         };
         items.extend(locals.registers.iter().copied().filter(matters).map(Item::Register));
-        items.extend(locals.arrays.iter().filter(|_| frame.base.is_none()).map(|&array| Item::Row(array)));
+        items.extend(survey.pointers(frame.routine).iter().map(|&array| Item::Row(array)));
         if let (true, Action::Call { arguments, .. }) = (self.is_in_call, action) {
             items.extend(paths(arguments).flat_map(|path| &path.indices).map(|&index| Item::Index(index)));
         }
@@ -70,17 +70,19 @@ impl<V: Clone + Default> State<V> {
         let number = |word: &V| words.at_most(word, u64::MAX).expect("a machine word is a number");
         while let [earlier @ .., last] = records {
             let position = Position::numbered(number(last));
-            let ((pc, items), mut indices) = (layout(position), Vec::new());
+            let ((pc, items), mut rows, mut indices) = (layout(position), Vec::new(), Vec::new());
             let values;
             (records, values) = earlier.split_at(earlier.len() - items.len());
             for (&item, value) in items.iter().zip(values) {
                 match item {
                     Item::Register(register) => self.registers[register.index()] = value.clone(),
-                    Item::Row(array) => {
-                        self.name(code, array, (number(value) / size_of::<Block<V>>() as u64) as BlockId)
-                    }
+                    Item::Row(array) => rows.push((array, (number(value) / size_of::<Block<V>>() as u64) as BlockId)),
                     Item::Index(register) => indices.push((register, value.clone())),
                 }
+            }
+            if !rows.is_empty() {
+                self.point(code, &rows);
+                self.recount(words);
             }
             self.pc = pc;
             if position.is_in_call {
@@ -89,10 +91,15 @@ impl<V: Clone + Default> State<V> {
         }
     }
 
-    fn name(&mut self, code: &Code, array: ArrayId, row: BlockId) {
-        if let Address::Element { block: holder, index } = self.links[code[array].link.0 as usize] {
-            self.heap.share(holder, index, row);
+    fn point(&mut self, code: &Code, rows: &[(ArrayId, BlockId)]) {
+        // One pointer may give up the last name of a block that another is to get.
+        rows.iter().for_each(|&(_, row)| self.heap.pin(row));
+        for &(array, row) in rows {
+            if let Address::Element { block: holder, index } = self.links[code[array].link.0 as usize] {
+                self.heap.share(holder, index, row);
+            }
         }
+        rows.iter().for_each(|&(_, row)| self.heap.unpin(row));
     }
 
     /// Opens the frame of the call at `pc`, as it was opened when its indices had these values.

@@ -1,9 +1,10 @@
 //! What machine code may assume of a program: which registers it can keep to itself, when their
 //! values matter, and which routines it can call without telling the state.
 
+use std::collections::HashSet;
 use std::sync::OnceLock;
 
-use crate::isa::{Action, Code, Parameter, Pc, Reg, RegisterKind, RoutineId};
+use crate::isa::{Action, ArrayId, Code, Parameter, Pc, Reg, RegisterKind, RoutineId};
 use crate::machine::exposure::{lent_registers, named_arrays, read, written};
 
 /// Some of a routine's private registers, with a bit for each by its position among the locals.
@@ -16,6 +17,7 @@ pub(super) struct Survey {
     is_shared: Vec<bool>,
     /// By routine: whether another names any of its storage.
     is_visited: Vec<bool>,
+    pointers: Vec<Vec<ArrayId>>,
     /// By routine: before each of its instructions, the registers that may yet be read.
     live: Vec<OnceLock<Vec<Privates>>>,
 }
@@ -38,7 +40,9 @@ impl Survey {
                 }
             }
         }
-        Survey { is_lent, is_shared, is_visited, live: vec![OnceLock::new(); code.routines.len()] }
+        let pointers =
+            code.routine_ids().map(|id| if is_visited[id.index()] { Vec::new() } else { pointers(code, id) }).collect();
+        Survey { is_lent, is_shared, is_visited, pointers, live: vec![OnceLock::new(); code.routines.len()] }
     }
 
     pub fn is_lent(&self, register: Reg) -> bool {
@@ -67,6 +71,11 @@ impl Survey {
             && locals.registers.len() <= Privates::BITS as usize
             && locals.arrays.iter().all(|&array| code[array].shape.dimensions[0].fixed_len().is_none())
             && locals.links.len() == locals.arrays.len() + routine.parameters.iter().filter(is_reference).count()
+    }
+
+    /// The routine's own arrays that it gives other elements, as C does its pointers, if no other routine names them.
+    pub fn pointers(&self, routine: RoutineId) -> &[ArrayId] {
+        &self.pointers[routine.index()]
     }
 
     /// The private registers whose values may be read from `pc` on.
@@ -107,4 +116,14 @@ impl Survey {
         }
         vec![Privates::MAX; body.len()]
     }
+}
+
+fn pointers(code: &Code, routine: RoutineId) -> Vec<ArrayId> {
+    let shared =
+        code.instructions[code[routine].body.clone()].iter().filter_map(|instruction| match &instruction.action {
+            Action::Share { to, .. } if to.indices.is_empty() => Some(to.array),
+            _ => None,
+        });
+    let shared: HashSet<ArrayId> = shared.collect();
+    code[routine].locals.arrays.iter().copied().filter(|array| shared.contains(array)).collect()
 }

@@ -5,19 +5,25 @@ use super::plan::{FunctionId, Next, NodeId, Plan};
 use super::record::Position;
 
 impl Plan {
-    /// A node's counter has its number, and counts its branch or its jump back. The functions' follow.
+    /// A node's counter has its number, and counts an edge of its branch, or its jump back. The others follow.
     pub fn counters(&self) -> usize {
-        self.nodes.len() + self.functions.len()
+        2 * self.nodes.len() + self.functions.len()
+    }
+
+    /// A branch back is counted whether it is taken or not, and this counts the times that it was not.
+    pub fn counter_of_misses(&self, node: NodeId) -> usize {
+        self.nodes.len() + node
     }
 
     pub fn counter_of_calls(&self, function: FunctionId) -> usize {
-        self.nodes.len() + function
+        2 * self.nodes.len() + function
     }
 
     /// Where the node's counted edge leads, and where its other one does.
     fn edges(&self, node: NodeId) -> [Option<NodeId>; 2] {
         match self.nodes[node].next {
-            Next::Branch { taken, other } => [Some(taken), Some(other)],
+            Next::Branch { taken, other, counts_taken: true } => [Some(taken), Some(other)],
+            Next::Branch { taken, other, counts_taken: false } => [Some(other), Some(taken)],
             Next::Go(to) if to <= node => [Some(to), None],
             next => [None, next.targets().next()],
         }
@@ -55,13 +61,14 @@ impl Tally {
         for (id, function) in plan.functions.iter().enumerate() {
             add(&mut self.flow[function.nodes.start], counters[plan.counter_of_calls(id)]);
         }
-        for (node, &counted) in counters[..plan.nodes.len()].iter().enumerate() {
-            plan.edges(node)[0].into_iter().for_each(|target| add(&mut self.flow[target], counted));
+        let counted = |node: NodeId| counters[node] - counters[plan.counter_of_misses(node)];
+        for node in 0..plan.nodes.len() {
+            plan.edges(node)[0].into_iter().for_each(|target| add(&mut self.flow[target], counted(node)));
         }
-        for (node, &counted) in counters[..plan.nodes.len()].iter().enumerate() {
+        for node in 0..plan.nodes.len() {
             let times = std::mem::take(&mut self.flow[node]);
             executions[plan.nodes[node].pc] += times;
-            plan.edges(node)[1].into_iter().for_each(|target| add(&mut self.flow[target], times - counted));
+            plan.edges(node)[1].into_iter().for_each(|target| add(&mut self.flow[target], times - counted(node)));
         }
         counters.fill(0);
     }

@@ -9,7 +9,7 @@ pub(super) const RECORDS: usize = 0;
 pub(super) const FUEL: usize = 1;
 /// Stands in for flags that do not exist.
 pub(super) const ZERO: usize = 2;
-/// The tables of masks, with two cells for an entry. From the last on, all entries are alike.
+/// The tables of masks, with room for two cells an entry. From the last on, all entries are alike.
 const MASKS: usize = 3;
 pub(super) const LAST_MASK: usize = 8;
 /// The first of the cells that a region counts in, and that a sweep has its inputs and findings in.
@@ -36,7 +36,8 @@ pub(super) fn blank(n: u64, cells: usize) -> Vec<u64> {
     for table in [Table::Blocks, Table::Tops] {
         for k in 0..=LAST_MASK {
             let mask = table.build(k as u64, n);
-            workspace[first_mask(table) + 2 * k..][..mask.as_words().len()].copy_from_slice(mask.as_words());
+            workspace[first_mask(table) + n.div_ceil(64) as usize * k..][..mask.as_words().len()]
+                .copy_from_slice(mask.as_words());
         }
     }
     workspace

@@ -122,14 +122,14 @@ impl Translator<'_> {
         self.ir.resize(len, self.word, false)
     }
 
-    /// Lets an array of the frame's own name another's elements.
+    /// Lets a pointer name another's elements.
     pub fn share(&mut self, node: NodeId, to: ArrayId, from: &Path) {
         let block = self.row(node, from);
         // Elements that get a name start to count as space.
         let role = self.steady(I8, block, self.layout.role);
         let is_named = self.ir.ins().icmp_imm_u(IntCC::NotEqual, role, Role::Temporary as i64);
         self.ir.require(is_named);
-        let variable = self.storage(node).expect("only a frame of the code's own shares").rows[&to];
+        let variable = self.storage(node).expect("a frame keeps its pointers").rows[&to];
         self.ir.def_var(variable, block);
     }
 

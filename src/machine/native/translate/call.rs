@@ -75,7 +75,7 @@ impl Translator<'_> {
         let (code, plan, (arguments, routine)) = (self.code, self.plan, self.arguments(node));
         let space = plan.frame_of(node).space + room_of_call(code, routine);
         self.require_room(space);
-        self.fail_at(node, owed, false);
+        self.fail_at(node, owed);
         self.begin_call(node);
 
         let name = UserExternalName::new(0, (function + 1 - plan.roots) as u32);
@@ -101,7 +101,7 @@ impl Translator<'_> {
         self.deliver(node, result);
         let failure = self.ir.failure();
         self.ir.ins().jump(failure, &[]);
-        self.fail_at(then, 0, false);
+        self.fail_at(then, 0);
 
         self.ir.enter(onward);
         self.deliver(node, result);
@@ -115,6 +115,7 @@ impl Translator<'_> {
             result.into_iter().for_each(|_| _ = self.ir.append_block_param(ending, self.word));
             ending
         });
+        self.move_to(None);
         self.pay(course.debt);
         self.ir.ins().jump(ending, &result);
     }

@@ -4,6 +4,7 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
 use super::Translator;
+
 use super::storage::VALID;
 use crate::isa::Path;
 use crate::machine::native::plan::{NodeId, Purpose};
@@ -18,8 +19,8 @@ pub(super) struct Exit {
     block: Block,
     node: NodeId,
     debt: i64,
-    /// Whether the node's counter has counted it already.
-    is_counted: bool,
+    /// Where the code is, for its loops' counters.
+    at: Option<NodeId>,
 }
 
 /// A call that may be open when the code gives up.
@@ -31,9 +32,9 @@ pub(super) struct OpenCall {
 
 impl Translator<'_> {
     /// Lets whatever was required since the last time give up before `node`.
-    pub fn fail_at(&mut self, node: NodeId, debt: i64, is_counted: bool) {
+    pub fn fail_at(&mut self, node: NodeId, debt: i64) {
         if self.plan.purpose != Purpose::Sweep {
-            self.exits.extend(self.ir.failure.take().map(|block| Exit { block, node, debt, is_counted }));
+            self.exits.extend(self.ir.failure.take().map(|block| Exit { block, node, debt, at: self.at }));
         }
     }
 
@@ -63,11 +64,10 @@ impl Translator<'_> {
 
     /// Fills the blocks that give up. The outermost frame's end at `end`.
     pub fn fill_exits(&mut self, end: Block) {
-        for Exit { block, node, debt, is_counted } in std::mem::take(&mut self.exits) {
+        for Exit { block, node, debt, at } in std::mem::take(&mut self.exits) {
             self.ir.enter(block);
-            if is_counted {
-                self.count(node, -1);
-            }
+            self.at = at;
+            self.move_to(None);
             let fuel = self.pay(debt);
             self.set_cell(FUEL, fuel);
             self.record(Position { node, is_in_call: false }, &[], end);

@@ -1,4 +1,4 @@
-//! Control flow, and the fuel and the counters that follow it.
+//! Control flow, and the fuel that follows it.
 //!
 //! Steps are not paid for one by one. At each node the code owes a number of them that is known
 //! when it is compiled, and it pays only where two ways meet with different debts or a loop closes.
@@ -9,14 +9,15 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
 use super::Translator;
+
 use crate::isa::Action;
-use crate::machine::native::plan::{FunctionId, Next, NodeId, Purpose};
-use crate::machine::native::workspace::OWN;
+use crate::machine::native::plan::{FunctionId, Next, NodeId};
 
 /// The translation of one function's nodes.
 pub(super) struct Course {
     /// The nodes that are reached otherwise than straight from the one before.
     joins: HashMap<NodeId, Join>,
+
     /// The steps that have been taken and not paid for.
     pub debt: i64,
     /// Where the function returns to, if it has a node that does.
@@ -36,6 +37,7 @@ impl Translator<'_> {
     pub fn body(&mut self, function: FunctionId) -> Option<Block> {
         let (plan, nodes) = (self.plan, self.plan.functions[function].nodes.clone());
         let mut course = Course { joins: HashMap::new(), debt: 0, ending: None };
+        self.find_loops(nodes.clone());
         let mut is_straight = vec![false; nodes.len()];
         is_straight[0] = true;
         for node in nodes.clone() {
@@ -45,9 +47,7 @@ impl Translator<'_> {
                     is_straight[target - nodes.start] = true;
                 } else {
                     let join = self.join(&mut course, target);
-                    if target <= node {
-                        (join.debt, join.is_loop) = (Some(0), true);
-                    }
+                    join.is_loop |= target <= node;
                 }
             }
         }
@@ -57,11 +57,12 @@ impl Translator<'_> {
         self.go(&mut course, nodes.start);
         for node in nodes {
             if let Some(join) = course.joins.get_mut(&node) {
-                course.debt = *join.debt.get_or_insert(0);
+                (course.debt, self.at) = (*join.debt.get_or_insert(0), Some(node));
                 if join.is_loop { self.ir.switch_to_block(join.block) } else { self.ir.enter(join.block) }
             }
             self.node(&mut course, node);
         }
+
         course.ending
     }
 
@@ -72,9 +73,6 @@ impl Translator<'_> {
     fn node(&mut self, course: &mut Course, node: NodeId) {
         let (next, pc) = (self.plan.nodes[node].next, self.plan.nodes[node].pc);
         let steps = i64::from(self.code.instructions[pc].class().is_some());
-        if next.targets().any(|target| target <= node) {
-            self.close_loop(course, node, steps);
-        }
         let owed = course.debt;
         course.debt += steps;
         match next {
@@ -82,11 +80,13 @@ impl Translator<'_> {
                 let failure = self.ir.failure();
                 self.ir.ins().jump(failure, &[]);
             }
+            Next::Go(to) if to <= node => self.jump_back(course, node, to),
             Next::Go(to) => {
-                self.instruction(node);
+                self.instruction(node, !course.joins.contains_key(&node));
                 self.go(course, to);
             }
-            Next::Branch { taken, other } => self.branch(course, node, taken, other),
+            Next::Branch { taken, other, .. } if taken <= node => self.branch_back(course, node, taken, other, owed),
+            Next::Branch { taken, other, counts_taken } => self.branch(course, node, [taken, other], counts_taken),
             Next::Inline(start) => {
                 self.inline(node, start);
                 self.go(course, start);
@@ -101,40 +101,66 @@ impl Translator<'_> {
             }
             Next::Return => self.leave(course, node),
         }
-        self.fail_at(node, owed, false);
+        self.fail_at(node, owed);
     }
 
-    /// Pays, counts and looks at the fuel before the jump or branch, so that its edge needs no code.
-    fn close_loop(&mut self, course: &mut Course, node: NodeId, steps: i64) {
-        self.count(node, 1);
-        let fuel = self.pay(course.debt + steps);
-        course.debt = -steps;
-        self.ir.require_that(fuel, IntCC::SignedGreaterThanOrEqual, 0);
-        self.fail_at(node, course.debt, true);
+    /// Pays what is owed beyond the debt at the start of a loop, and gives that block.
+    fn close_loop(&mut self, course: &mut Course, node: NodeId, start: NodeId) -> Block {
+        let Join { block, debt: Some(debt), .. } = course.joins[&start] else {
+            unreachable!("a loop starts before it ends")
+        };
+        self.count(node);
+        self.move_to(Some(start));
+        self.pay(std::mem::replace(&mut course.debt, debt) - debt);
+        block
     }
 
-    fn branch(&mut self, course: &mut Course, node: NodeId, taken: NodeId, other: NodeId) {
-        let Action::Branch { on, when, .. } = *self.plan.action(self.code, node) else { unreachable!("it branches") };
-        let on = self.get(node, on).value;
-        let stays = self.ir.compare(on, if when { IntCC::Equal } else { IntCC::NotEqual }, 0);
-        if taken <= node {
-            let (again, onward) = (course.joins[&taken].block, self.ir.create_block());
-            self.ir.ins().brif(stays, onward, &[], again, &[]);
-            self.ir.enter(onward);
-            self.count(node, -1);
-        } else {
-            let (edge, onward, debt) = (self.ir.create_block(), self.ir.create_block(), course.debt);
-            self.ir.ins().brif(stays, onward, &[], edge, &[]);
-            self.ir.enter(edge);
-            self.count(node, 1);
-            self.go(course, taken);
-            self.ir.enter(onward);
-            course.debt = debt;
-        }
+    fn jump_back(&mut self, course: &mut Course, node: NodeId, start: NodeId) {
+        let (again, fuel, failure) = (self.close_loop(course, node, start), self.pay(0), self.ir.failure());
+        let has_fuel = self.ir.compare(fuel, IntCC::SignedGreaterThanOrEqual, 0);
+        self.ir.ins().brif(has_fuel, again, &[], failure, &[]);
+        self.fail_at(start, course.debt);
+    }
+
+    /// Everything is done before the branch, so that its edge back needs no code. `owed` is the debt before it.
+    fn branch_back(&mut self, course: &mut Course, node: NodeId, start: NodeId, other: NodeId, owed: i64) {
+        self.require_fuel();
+        self.fail_at(node, owed);
+        let (again, stays, onward) =
+            (self.close_loop(course, node, start), self.is_not_taken(node), self.ir.create_block());
+        self.ir.ins().brif(stays, onward, &[], again, &[]);
+        self.ir.enter(onward);
+        self.count(self.plan.counter_of_misses(node));
         self.go(course, other);
     }
 
+    fn branch(&mut self, course: &mut Course, node: NodeId, [taken, other]: [NodeId; 2], counts_taken: bool) {
+        let (stays, onward, away) = (self.is_not_taken(node), self.ir.create_block(), self.ir.create_block());
+        // Cranelift puts the second target next, so that is the likelier.
+        if counts_taken {
+            let leaves = self.ir.ins().icmp_imm_u(IntCC::Equal, stays, 0);
+            self.ir.ins().brif(leaves, away, &[], onward, &[]);
+        } else {
+            self.ir.ins().brif(stays, onward, &[], away, &[]);
+        }
+        for (edge, to, is_counted) in [(away, taken, counts_taken), (onward, other, !counts_taken)] {
+            self.ir.enter(edge);
+            self.at = Some(node);
+            if is_counted {
+                self.count(node);
+            }
+            self.go(course, to);
+        }
+    }
+
+    fn is_not_taken(&mut self, node: NodeId) -> Value {
+        let Action::Branch { on, when, .. } = *self.plan.action(self.code, node) else { unreachable!("it branches") };
+        let on = self.get(node, on).value;
+        self.ir.compare(on, if when { IntCC::Equal } else { IntCC::NotEqual }, 0)
+    }
+
     fn go(&mut self, course: &mut Course, to: NodeId) {
+        self.move_to(Some(to));
         if let Some(join) = course.joins.get_mut(&to) {
             self.pay(course.debt - *join.debt.get_or_insert(course.debt));
             self.ir.ins().jump(join.block, &[]);
@@ -151,11 +177,8 @@ impl Translator<'_> {
         fuel
     }
 
-    pub fn count(&mut self, counter: usize, times: i64) {
-        if self.plan.purpose == (Purpose::Run { is_counted: true }) {
-            let before = self.cell(OWN + counter);
-            let after = self.ir.ins().iadd_imm_s(before, times);
-            self.set_cell(OWN + counter, after);
-        }
+    pub fn require_fuel(&mut self) {
+        let fuel = self.pay(0);
+        self.ir.require_that(fuel, IntCC::SignedGreaterThanOrEqual, 0);
     }
 }

@@ -8,11 +8,12 @@ use super::Translator;
 use super::operation::Operand;
 use super::storage::VALID;
 use crate::isa::{Action, Argument, Test};
-use crate::machine::native::plan::NodeId;
+use crate::machine::native::plan::{Next, NodeId};
 use crate::word::Ty;
 
-impl Translator<'_> {
-    pub fn instruction(&mut self, node: NodeId) {
+impl<'a> Translator<'a> {
+    /// `is_straight` says that control gets here only from the node before.
+    pub fn instruction(&mut self, node: NodeId, is_straight: bool) {
         let (code, n) = (self.code, self.code.bits);
         match *self.plan.action(code, node) {
             Action::Unary { op, to, a } => {
@@ -21,8 +22,24 @@ impl Translator<'_> {
                 self.set(node, to, result);
             }
             Action::Binary { op, to, a, b } => {
-                let (a, b) = (self.get(node, a), self.get(node, b));
-                let result = self.binary(op, a, b, code[to].ty);
+                let (x, mut y, mut ty) = (self.get(node, a), self.get(node, b), code[to].ty);
+                // What a guard has just made sure of needs no more care.
+                match self.guard_before(node).filter(|_| is_straight) {
+                    Some(&Test::Fits { op: tested, ty: holder, a: left, b: right })
+                        if (tested, left, right) == (op, a, b) && ty.keeps(holder, n) =>
+                    {
+                        ty = Ty::UNSIGNED
+                    }
+                    Some(&Test::Below(count, bound)) if count == b && op.is_shift() => {
+                        y = Operand {
+                            least: 0,
+                            greatest: y.greatest.min(self.get(node, bound).greatest.saturating_sub(1)),
+                            ..y
+                        };
+                    }
+                    _ => {}
+                }
+                let result = self.binary(op, x, y, ty);
                 self.set(node, to, result);
             }
             Action::Table { to, table, index } => {
@@ -42,7 +59,10 @@ impl Translator<'_> {
             }
             Action::Length { to, ref of } => {
                 let length = self.length(node, of);
-                self.assign(node, to, Operand::new(length, Ty::UNSIGNED, n));
+                // No vector has more than 2^63 bytes.
+                let greatest = Operand::new(length, Ty::INTEGER, n).greatest.min(1 << 62);
+                self.ceilings.insert(length, greatest);
+                self.assign(node, to, Operand { value: length, ty: Ty::UNSIGNED, least: 0, greatest });
             }
             Action::Extend { ref to, is_written } => {
                 let (flag, zero) = (self.unwritten_flag(node, to), self.ir.ins().iconst(I8, 0));
@@ -63,6 +83,12 @@ impl Translator<'_> {
             Action::Jump(_) => {}
             _ => unreachable!("the plan leaves out the other instructions"),
         }
+    }
+
+    fn guard_before(&self, node: NodeId) -> Option<&'a Test> {
+        let before =
+            node.checked_sub(1).filter(|&before| matches!(self.plan.nodes[before].next, Next::Go(to) if to == node))?;
+        if let Action::Guard { test, .. } = self.plan.action(self.code, before) { Some(test) } else { None }
     }
 
     fn test(&mut self, node: NodeId, test: &Test) -> Value {

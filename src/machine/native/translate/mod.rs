@@ -2,6 +2,7 @@
 
 mod array;
 mod call;
+mod counting;
 mod exit;
 mod flow;
 mod instruction;
@@ -13,7 +14,6 @@ mod trial;
 
 use std::collections::{BTreeMap, HashMap};
 
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I64, I128};
 use cranelift_codegen::ir::{AbiParam, Function, InstBuilder, Signature, Type, UserFuncName, Value};
 use cranelift_codegen::isa::TargetIsa;
@@ -25,6 +25,7 @@ use super::survey::Survey;
 use super::workspace::{Anchor, OWN};
 use crate::isa::Code;
 use array::Layout;
+use counting::Loop;
 use exit::{Exit, GAVE_UP, OpenCall};
 use integers::Integers;
 pub(crate) use number::{Bounds, Number};
@@ -65,9 +66,14 @@ pub(super) struct Translator<'a> {
     workspace: Value,
     room: Value,
     fuel: Variable,
-    /// The registers of the state that are in variables, and the frames that the state does not know of.
+    /// The loops that count in variables, and the node that tells which of them the code is in.
+    loops: Vec<Loop>,
+    at: Option<NodeId>,
+    /// The registers of the state that are in variables, and what each frame keeps to itself.
     taken: Storage,
     frames: HashMap<FrameId, Storage>,
+    /// For words that are known not to be negative, the most that they can be.
+    ceilings: HashMap<Value, u128>,
     exits: Vec<Exit>,
     calls: BTreeMap<NodeId, OpenCall>,
 }
@@ -76,7 +82,8 @@ impl Subject<'_> {
     pub fn region(self) -> Option<Translation> {
         self.translate(OWN + self.plan.counters(), |translator| {
             translator.take_registers();
-            translator.count(self.plan.counter_of_calls(0), 1);
+            translator.take_pointers();
+            translator.count(self.plan.counter_of_calls(0));
             translator.body(0);
             let end = translator.ir.cold_block();
             translator.fill_exits(end);
@@ -136,8 +143,11 @@ impl Subject<'_> {
             workspace: parameters[0],
             room: parameters[2],
             fuel,
+            loops: Vec::new(),
+            at: None,
             taken: Storage::default(),
             frames: HashMap::new(),
+            ceilings: HashMap::new(),
             exits: Vec::new(),
             calls: BTreeMap::new(),
         };
@@ -153,10 +163,9 @@ impl Translator<'_> {
     fn callee(&mut self, function: FunctionId, arguments: &[Value]) {
         let start = self.plan.functions[function].nodes.start;
         self.open(self.plan.nodes[start].frame, arguments);
-        self.count(self.plan.counter_of_calls(function), 1);
-        let fuel = self.pay(0);
-        self.ir.require_that(fuel, IntCC::SignedGreaterThanOrEqual, 0);
-        self.fail_at(start, 0, false);
+        self.count(self.plan.counter_of_calls(function));
+        self.require_fuel();
+        self.fail_at(start, 0);
         if let Some(ending) = self.body(function) {
             self.ir.enter(ending);
             let result = self.ir.block_params(ending).first().copied();

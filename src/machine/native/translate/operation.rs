@@ -25,6 +25,10 @@ impl Operand {
         Operand { value, ty, least: if ty.is_signed() { !(greatest as i128) } else { 0 }, greatest }
     }
 
+    fn holds(self, other: Operand) -> bool {
+        self.least <= other.least && other.greatest <= self.greatest
+    }
+
     fn is_natural(self) -> bool {
         self.least >= 0
     }
@@ -37,6 +41,17 @@ impl Operand {
     /// The most that it can be as a count, which is read as unsigned.
     fn most(self) -> u128 {
         if self.is_natural() { self.greatest } else { u128::MAX }
+    }
+}
+
+/// The most that a result can be, if it is not negative and that is plain to see.
+fn ceiling(op: Binary, a: Operand, b: Operand) -> Option<u128> {
+    let [a, b] = [a, b].map(|operand| operand.is_natural().then_some(operand.greatest));
+    match op {
+        Binary::Add => a?.checked_add(b?),
+        Binary::Mul => a?.checked_mul(b?),
+        Binary::And => a.into_iter().chain(b).min(),
+        _ => None,
     }
 }
 
@@ -55,8 +70,7 @@ impl Translator<'_> {
     }
 
     pub fn convert(&mut self, a: Operand, ty: Ty) -> Value {
-        let Operand { least, greatest, .. } = Operand::new(a.value, ty, self.code.bits);
-        let is_kept = ty.keeps(a.ty, self.code.bits) || (least <= a.least && a.greatest <= greatest);
+        let is_kept = ty.keeps(a.ty, self.code.bits) || Operand::new(a.value, ty, self.code.bits).holds(a);
         if is_kept { a.value } else { self.cut(a.value, ty) }
     }
 
@@ -110,6 +124,11 @@ impl Translator<'_> {
     /// The result, as a register of type `to` keeps it.
     pub fn binary(&mut self, op: Binary, a: Operand, b: Operand, to: Ty) -> Value {
         let n = self.code.bits;
+        if let Some(ceiling) = ceiling(op, a, b).filter(|&ceiling| ceiling <= Operand::new(a.value, to, n).greatest) {
+            let result = self.ir.combine(op, a.value, b.value);
+            self.ceilings.insert(result, ceiling);
+            return result;
+        }
         let result = match op {
             Binary::And | Binary::Or | Binary::Xor if to.keeps(a.ty, n) && to.keeps(b.ty, n) => {
                 return self.ir.combine(op, a.value, b.value);
@@ -235,7 +254,7 @@ impl Translator<'_> {
         let is_within = self.ir.ins().icmp(IntCC::UnsignedLessThan, index.value, last);
         let k = self.ir.select(is_within, index.value, last);
         let k = self.ir.resize(k, I64, false);
-        let entry = self.scaled(self.workspace, k, 16);
+        let entry = self.scaled(self.workspace, k, self.word.bytes() as usize);
         self.steady(self.word, entry, 8 * first_mask(table))
     }
 
@@ -254,6 +273,19 @@ impl Translator<'_> {
     /// Whether `ty` holds the true sum, difference or product.
     pub fn fits(&mut self, op: Binary, a: Operand, b: Operand, ty: Ty) -> Value {
         let (width, mut x, mut y) = (ty.width(self.code.bits), self.number(a), self.number(b));
+        let held = Operand::new(x, ty, self.code.bits);
+        // A step by a constant can pass only one end.
+        if let Ok(step @ 0..) = i128::try_from(b.greatest)
+            && step == b.least
+            && op != Binary::Mul
+            && b.greatest <= held.greatest
+            && held.holds(a)
+        {
+            let end = if op == Binary::Add { (held.greatest - b.greatest) as i128 } else { held.least + step };
+            let condition =
+                if op == Binary::Add { IntCC::SignedLessThanOrEqual } else { IntCC::SignedGreaterThanOrEqual };
+            return self.ir.compare(x, if ty.is_signed() { condition } else { condition.unsigned() }, end);
+        }
         let bits = if op == Binary::Mul {
             a.signed_bits() + b.signed_bits()
         } else {
@@ -261,7 +293,7 @@ impl Translator<'_> {
         };
         if bits > self.word.bits() && self.word == I64 {
             if ty.is_signed() && width == 64 && self.fits_signed(a) && self.fits_signed(b) {
-                return self.fits_64(op, x, y, b);
+                return self.fits_64(op, x, y);
             }
             // A product that wraps even so comes out below every 64-bit number.
             (x, y) = (self.ir.resize(x, I128, !a.is_natural()), self.ir.resize(y, I128, !b.is_natural()));
@@ -276,15 +308,8 @@ impl Translator<'_> {
         self.ir.ins().icmp(IntCC::Equal, kept, exact)
     }
 
-    fn fits_64(&mut self, op: Binary, x: Value, y: Value, b: Operand) -> Value {
-        let is_constant = b.is_natural() && b.least as u128 == b.greatest;
+    fn fits_64(&mut self, op: Binary, x: Value, y: Value) -> Value {
         let (_, overflows) = match op {
-            Binary::Add if is_constant => {
-                return self.ir.compare(x, IntCC::SignedLessThanOrEqual, i128::from(i64::MAX) - b.least);
-            }
-            Binary::Sub if is_constant => {
-                return self.ir.compare(x, IntCC::SignedGreaterThanOrEqual, i128::from(i64::MIN) + b.least);
-            }
             Binary::Add => self.ir.ins().sadd_overflow(x, y),
             Binary::Sub => self.ir.ins().ssub_overflow(x, y),
             _ => self.ir.ins().smul_overflow(x, y),

@@ -103,6 +103,16 @@ impl Translator<'_> {
         }
     }
 
+    /// Takes the pointers of the frame that the region starts in.
+    pub fn take_pointers(&mut self) {
+        let mut storage = Storage::default();
+        for &array in self.survey.pointers(self.plan.frames[0].routine) {
+            let row = self.anchor(Anchor::Row(array));
+            storage.rows.insert(array, self.variable(row));
+        }
+        self.frames.insert(0, storage);
+    }
+
     /// Gives a frame zeroed registers and empty arrays. An argument is a word, or the address of what is lent.
     pub fn open(&mut self, frame: FrameId, arguments: &[Value]) {
         let (code, mut storage) = (self.code, Storage::default());
@@ -165,7 +175,11 @@ impl Translator<'_> {
             Place::Variable(variable) | Place::Mirrored(variable) => self.ir.use_var(variable),
             Place::Memory(address) => self.ir.ins().load(self.word, VALID, address, 0),
         };
-        Operand::new(value, ty, n)
+        let operand = Operand::new(value, ty, n);
+        match self.ceilings.get(&value) {
+            Some(&greatest) if greatest <= operand.greatest => Operand { least: 0, greatest, ..operand },
+            _ => operand,
+        }
     }
 
     /// `value` has been cut to the register's type.

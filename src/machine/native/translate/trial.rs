@@ -229,8 +229,8 @@ impl<'t, 'a> Trial<'t, 'a> {
         let current = ir.use_var(counter);
         let is_inside = ir.ins().icmp(IntCC::SignedLessThanOrEqual, current, high.value);
         ir.go_on_if(is_inside, end);
-        let fuel = self.translator.pay(steps_per_term as i64);
-        self.translator.ir.require_that(fuel, IntCC::SignedGreaterThanOrEqual, 0);
+        self.translator.pay(steps_per_term as i64);
+        self.translator.require_fuel();
 
         let bounds = Bounds::new(low.bounds.low, high.bounds.high.max(low.bounds.low));
         let added = term(self, Number { value: current, bounds })?;
