@@ -4,7 +4,7 @@ use super::heap::{BlockId, Heap};
 use super::state::Address;
 use super::{Fault, Host, Limit, Reason, State};
 use crate::isa::*;
-use crate::word::{Trap, Value, Words, narrow};
+use crate::word::{Trap, Value, Words, is_below, narrow};
 
 pub(crate) enum Flow<V> {
     Continue,
@@ -106,11 +106,7 @@ impl<V: Clone + Default> State<V> {
         let signs = |a: Reg, b: Reg| [a, b].map(|register| code[register].ty.is_signed());
         Ok(match *test {
             Test::NonZero(a) => words.is_nonzero(self.read(code, a)?)?,
-            Test::Below(a, b) => {
-                let (value, bound) = (self.read(code, a)?, self.read(code, b)?);
-                !(code[a].ty.is_signed() && words.is_negative(value)?)
-                    && words.is_nonzero(&words.less(value, bound, signs(a, b))?)?
-            }
+            Test::Below(a, b) => is_below(words, (self.read(code, a)?, code[a].ty), (self.read(code, b)?, code[b].ty))?,
             Test::Fits { op, ty, a, b } => words.fits(op, self.read(code, a)?, self.read(code, b)?, signs(a, b), ty)?,
             Test::Same([Argument::Register(a), Argument::Register(b)]) => {
                 self.address_of(code, a) == self.address_of(code, b)

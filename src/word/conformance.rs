@@ -1,8 +1,7 @@
 //! One suite that holds every back end to a reference on lists of bits.
 
 use dashu_int::IBig;
-use dashu_int::ops::BitTest;
-use dashu_int::ops::DivEuclid;
+use dashu_int::ops::{BitTest, DivEuclid};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -160,6 +159,38 @@ proptest! {
     fn wide_words_match_the_reference(case in cases(vec![65, 127, 128, 129, 192, 256, 257, 300, 777, 1024])) {
         let words = Wide::new(case.n, u64::MAX);
         conforms(&words, |_, v| words.word(v).unwrap(), &case);
+    }
+
+    /// The oracle makes a new word, and must also leave as much memory in use.
+    #[test]
+    fn a_wide_result_is_the_same_in_place(
+        case in cases(vec![129, 192, 256, 300, 1024]),
+        op in prop::sample::select(vec![Binary::Add, Binary::Sub, Binary::And, Binary::Or, Binary::Xor, Binary::Shl, Binary::Shr]),
+        to in 0..3_usize,
+    ) {
+        let [quick, plain] = [true, false].map(|tries| {
+            let words = Wide::new(case.n, 1 << 16);
+            let mut registers = [&case.a, &case.b, &(IBig::ONE << (case.n as usize - 2))].map(|it| words.word(it).unwrap());
+            if !(tries && words.in_place(op, &mut registers, [to, 0, 1])) {
+                registers[to] = op.apply(&words, (&registers[0], Ty::UNSIGNED), (&registers[1], Ty::UNSIGNED)).unwrap();
+            }
+            let room = (0..256).find(|limbs| words.hold((1 << 16) - 8 * limbs).is_ok());
+            (registers.each_ref().map(|word| (words.signed(word), words.contents(word))), room)
+        });
+        prop_assert_eq!(quick, plain);
+    }
+
+    /// The oracle is the exact result.
+    #[test]
+    fn native_words_know_what_fits(case in cases(vec![1, 2, 8, 63, 64, 65, 127, 128]), is_left in any::<bool>()) {
+        let Case { n, a, b, left, right } = case;
+        let (a, b, ty) = (cut(&a, left, n), cut(&b, right, n), if is_left { left } else { right });
+        for (op, exact) in [(Binary::Add, &a + &b), (Binary::Sub, &a - &b), (Binary::Mul, &a * &b)] {
+            let fits = with_words!(n, u64::MAX, |words| {
+                words.fits(op, &words.word(&a).unwrap(), &words.word(&b).unwrap(), [left, right].map(Ty::is_signed), ty)
+            });
+            prop_assert_eq!(fits, Ok(exact == cut(&exact, ty, n)));
+        }
     }
 
     #[test]

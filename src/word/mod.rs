@@ -21,7 +21,7 @@ use dashu_int::IBig;
 pub(crate) use length::parse_word_length;
 pub(crate) use memory::{affordable, decimal_scratch, grantable};
 pub(crate) use native::Native;
-pub(crate) use operation::{Binary, Unary, exactly, narrow};
+pub(crate) use operation::{Binary, Unary, exactly, is_below, narrow};
 pub(crate) use radix::{Radix, digest, parse_number};
 pub(crate) use table::Table;
 pub(crate) use ty::Ty;
@@ -93,6 +93,19 @@ pub(crate) trait Words {
     fn offset(&self, a: &Self::Word, signed: bool, low: i64, len: u64) -> Outcome<Option<u64>>;
     /// The bits of `a`, read as a signed number.
     fn signed(&self, a: &Self::Word) -> Outcome<IBig>;
+
+    /// Replaces a word.
+    #[inline(always)]
+    fn put(&self, place: &mut Self::Word, word: Self::Word) {
+        *place = word;
+    }
+
+    /// Makes the word at the first place `op` of those at the other two, as unsigned words, if its storage can
+    /// hold the result and that saves time. Else it changes nothing, and gives false.
+    #[inline(always)]
+    fn in_place(&self, _op: Binary, _words: &mut [Self::Word], _places: [usize; 3]) -> bool {
+        false
+    }
 
     /// The bytes that `a` has beyond its place in a register.
     fn contents(&self, _a: &Self::Word) -> u64 {

@@ -3,7 +3,7 @@
 use dashu_int::IBig;
 
 use super::table::{BLOCKS, TOPS};
-use super::{Outcome, Table, Trap, Words};
+use super::{Binary, Outcome, Table, Trap, Ty, Words};
 
 /// Words held in the low n bits of `T`, the rest being zero.
 #[derive(Clone, Copy)]
@@ -11,6 +11,22 @@ pub(crate) struct Native<T> {
     mask: T,
     bits: u32,
     max_memory: u64,
+}
+
+/// Whether so many bits hold a sum, a difference or a product. A number is whether it is negative, and its magnitude.
+#[inline]
+fn holds_exactly(op: Binary, a: (bool, u128), b: (bool, u128), width: u64, signed: bool) -> bool {
+    let b_is_negative = b.0 != (op == Binary::Sub);
+    let (is_negative, magnitude) = match op {
+        Binary::Mul => (a.0 != b.0, a.1.checked_mul(b.1)),
+        _ if a.0 == b_is_negative => (a.0, a.1.checked_add(b.1)),
+        _ => (if a.1 > b.1 { a.0 } else { b_is_negative }, Some(a.1.abs_diff(b.1))),
+    };
+    let greatest = u128::MAX.checked_shr((128 + u64::from(signed) - width) as u32).unwrap_or(0);
+    magnitude.is_some_and(|magnitude| match is_negative && magnitude > 0 {
+        true => signed && magnitude - 1 <= greatest,
+        false => magnitude <= greatest,
+    })
 }
 
 macro_rules! native_words {
@@ -171,6 +187,15 @@ macro_rules! native_words {
             #[inline]
             fn signed(&self, a: &$unsigned) -> Outcome<IBig> {
                 Ok(Self::sign_extended(*a, self.bits).into())
+            }
+
+            #[inline]
+            fn fits(&self, op: Binary, a: &$unsigned, b: &$unsigned, signed: [bool; 2], ty: Ty) -> Outcome<bool> {
+                let parts = |word: $unsigned, signed: bool| match Self::sign_extended(word, self.bits) {
+                    number @ ..0 if signed => (true, number.unsigned_abs().into()),
+                    _ => (false, word.into()),
+                };
+                Ok(holds_exactly(op, parts(*a, signed[0]), parts(*b, signed[1]), ty.width(self.bits()), ty.is_signed()))
             }
 
             #[inline(always)]

@@ -118,6 +118,12 @@ fn less<W: Words>(words: &W, a: Typed<W>, b: Typed<W>) -> Outcome<W::Word> {
     words.less(a.0, b.0, [a.1.is_signed(), b.1.is_signed()])
 }
 
+/// Whether 0 <= a < b.
+#[inline]
+pub(crate) fn is_below<W: Words>(words: &W, a: Typed<W>, b: Typed<W>) -> Outcome<bool> {
+    Ok(!(a.1.is_signed() && words.is_negative(a.0)?) && words.is_nonzero(&less(words, a, b)?)?)
+}
+
 impl Unary {
     pub const ALL: [Unary; 7] = {
         use Unary::*;

@@ -1,7 +1,7 @@
 //! Picks the cheapest op that does exactly what an instruction does.
 
 use super::{Call, Element, Op, Operands, R, Test};
-use crate::isa::{Action, Argument, Code, Parameter, Path, Pc, Reg, RegisterKind, RoutineId};
+use crate::isa::{self, Action, Argument, Code, Parameter, Path, Pc, Reg, RegisterKind, RoutineId};
 use crate::word::{Binary, Ty, Unary};
 
 pub(super) fn lower(code: &Code, pc: Pc, calls: &mut Vec<Call>) -> Op {
@@ -30,6 +30,7 @@ pub(super) fn lower(code: &Code, pc: Pc, calls: &mut Vec<Call>) -> Op {
         Action::Branch { on, when, target } => {
             direct(code, on).map(|on| Op::Branch { on, when, target: target as u32 })
         }
+        Action::Guard { ref test, .. } => guard(code, test),
         Action::Jump(target) => Some(Op::Jump(target as u32)),
         Action::Call { to, routine, ref arguments } => call(code, to, routine, arguments).map(|call| {
             calls.push(call);
@@ -114,6 +115,15 @@ fn test(code: &Code, pc: Pc) -> Option<Op> {
     };
     let test = Test { operands: operands(code, to, a, b)?, negated, jump_on: when != negated, target: target as u32 };
     (on == to).then(|| make(test))
+}
+
+fn guard(code: &Code, test: &isa::Test) -> Option<Op> {
+    let both = |a: Reg, b: Reg| Some([direct(code, a)?, direct(code, b)?]);
+    match *test {
+        isa::Test::Fits { op, ty, a, b } => Some(Op::Fits(op, both(a, b)?, [ty, code[a].ty, code[b].ty])),
+        isa::Test::Below(a, b) => Some(Op::Below(both(a, b)?, [code[a].ty, code[b].ty])),
+        _ => None,
+    }
 }
 
 fn next(code: &Code, pc: Pc) -> Option<Op> {

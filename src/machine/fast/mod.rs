@@ -143,6 +143,9 @@ enum Op {
     Unary(Unary, Operands, [Ty; 2]),
     /// With the types of the result and the operands.
     Binary(Binary, Operands, [Ty; 3]),
+    /// Guards, with the types of what must hold the result, if there is one, and of the operands.
+    Fits(Binary, [R; 2], [Ty; 3]),
+    Below([R; 2], [Ty; 2]),
     Load(Element),
     Store(Element, Ty),
     /// An instruction for the single-step path that cannot end a stretch.
@@ -229,9 +232,9 @@ impl<V: Clone + Default + 'static> FastCode<V> {
                     continue;
                 }
             }
-            let steps = self.run_stretches(code, words, state, left);
+            let (start, steps) = (state.pc, self.run_stretches(code, words, state, left));
             left -= steps;
-            if steps == 0 || !self.slots[state.pc].is_at_gate() {
+            if (state.pc, steps) == (start, 0) || !self.slots[state.pc].is_at_gate() {
                 return allowed - left;
             }
         }

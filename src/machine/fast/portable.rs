@@ -5,7 +5,7 @@ use crate::isa::{Code, Link, Pc};
 use crate::machine::heap::{BlockId, Heap};
 use crate::machine::state::Address;
 use crate::machine::{Silent, State};
-use crate::word::{Binary, Table, Ty, Unary, Words, narrow};
+use crate::word::{Binary, Outcome, Table, Ty, Unary, Words, is_below, narrow};
 
 impl<V: Clone + Default> FastCode<V> {
     /// Runs from `state.pc`, whose stretch is paid for, up to an instruction that it gives up at.
@@ -19,7 +19,10 @@ impl<V: Clone + Default> FastCode<V> {
         mut fuel: u64,
     ) -> u64 {
         if state.registers.len() < REGISTERS {
-            state.registers.resize(REGISTERS, W::Word::default());
+            // Fresh zeros cost nothing until they are touched, which most never are.
+            let mut padded = vec![V::default(); REGISTERS];
+            padded[..state.registers.len()].swap_with_slice(&mut state.registers);
+            state.registers = padded;
         }
         let (slots, mut pc) = (self.slots.as_mut_slice(), state.pc);
         let mut registers = all(&mut state.registers);
@@ -53,7 +56,25 @@ impl<V: Clone + Default> FastCode<V> {
         }
         macro_rules! set {
             ($register:expr, $result:expr) => {{
-                registers[usize::from($register)] = or_give_up!($result);
+                let word = or_give_up!($result);
+                words.put(&mut registers[usize::from($register)], word);
+                pc += 1;
+            }};
+        }
+        macro_rules! overwrite {
+            ($op:ident, $operands:expr, |$a:ident, $b:ident| $result:expr) => {{
+                let Operands { to, a, b } = $operands;
+                if words.in_place(Binary::$op, registers, [to, a, b].map(usize::from)) {
+                    pc += 1;
+                } else {
+                    let ($a, $b) = (get!(a), get!(b));
+                    set!(to, $result)
+                }
+            }};
+        }
+        macro_rules! require {
+            ($holds:expr) => {{
+                let Ok(true) = $holds else { break };
                 pc += 1;
             }};
         }
@@ -62,7 +83,7 @@ impl<V: Clone + Default> FastCode<V> {
                 let Test { operands: Operands { to, a, b }, negated, jump_on, target } = $test;
                 let ($a, $b) = (get!(a), get!(b));
                 let holds = or_give_up!($comparison.and_then(|truth| words.is_nonzero(&truth)));
-                registers[usize::from(to)] = words.small((holds != negated).into());
+                words.put(&mut registers[usize::from(to)], words.small((holds != negated).into()));
                 if holds == jump_on { arrive!(target as Pc) } else { arrive!(pc + 2) }
             }};
         }
@@ -72,25 +93,27 @@ impl<V: Clone + Default> FastCode<V> {
                 Op::Move(Operands { to, a, .. }) => set!(to, Unary::Move.apply(words, (get!(a), Ty::UNSIGNED))),
                 Op::Neg(Operands { to, a, .. }) => set!(to, Unary::Neg.apply(words, (get!(a), Ty::UNSIGNED))),
                 Op::Not(Operands { to, a, .. }) => set!(to, words.not(get!(a))),
-                Op::Add(Operands { to, a, b }) => set!(to, words.add(get!(a), get!(b))),
-                Op::Sub(Operands { to, a, b }) => set!(to, words.sub(get!(a), get!(b))),
+                Op::Add(operands) => overwrite!(Add, operands, |a, b| words.add(a, b)),
+                Op::Sub(operands) => overwrite!(Sub, operands, |a, b| words.sub(a, b)),
                 Op::Mul(Operands { to, a, b }) => set!(to, words.mul(get!(a), get!(b))),
                 Op::UnsignedDiv(Operands { to, a, b }) => set!(to, words.div(get!(a), get!(b))),
                 Op::UnsignedMod(Operands { to, a, b }) => set!(to, words.rem(get!(a), get!(b))),
-                Op::And(Operands { to, a, b }) => set!(to, words.and(get!(a), get!(b))),
-                Op::Or(Operands { to, a, b }) => set!(to, words.or(get!(a), get!(b))),
-                Op::Xor(Operands { to, a, b }) => set!(to, words.xor(get!(a), get!(b))),
-                Op::Shl(Operands { to, a, b }) => {
-                    set!(to, words.at_most(get!(b), u64::MAX).and_then(|k| words.shl(get!(a), k)))
+                Op::And(operands) => overwrite!(And, operands, |a, b| words.and(a, b)),
+                Op::Or(operands) => overwrite!(Or, operands, |a, b| words.or(a, b)),
+                Op::Xor(operands) => overwrite!(Xor, operands, |a, b| words.xor(a, b)),
+                Op::Shl(operands) => {
+                    overwrite!(Shl, operands, |a, b| words.at_most(b, u64::MAX).and_then(|k| words.shl(a, k)))
                 }
-                Op::Shr(Operands { to, a, b }) => {
-                    set!(to, words.at_most(get!(b), u64::MAX).and_then(|k| words.shr(get!(a), k)))
+                Op::Shr(operands) => {
+                    overwrite!(Shr, operands, |a, b| words.at_most(b, u64::MAX).and_then(|k| words.shr(a, k)))
                 }
                 Op::Blocks(Operands { to, a, .. }) => set!(to, entry(words, Table::Blocks, get!(a))),
                 Op::Tops(Operands { to, a, .. }) => set!(to, entry(words, Table::Tops, get!(a))),
                 Op::Powers(Operands { to, a, .. }) => set!(to, entry(words, Table::Powers, get!(a))),
                 Op::Unary(op, Operands { to, a, .. }, types) => set!(to, unary(words, op, get!(a), types)),
                 Op::Binary(op, Operands { to, a, b }, types) => set!(to, binary(words, op, get!(a), get!(b), types)),
+                Op::Fits(op, [a, b], types) => require!(fits(words, op, get!(a), get!(b), types)),
+                Op::Below([a, b], [left, right]) => require!(is_below(words, (get!(a), left), (get!(b), right))),
                 Op::Load(element) => {
                     let Some((block, index)) = locate(words, &state.links, &state.heap, element, get!(element.index))
                     else {
@@ -163,25 +186,24 @@ fn all<V>(registers: &mut [V]) -> &mut [V; REGISTERS] {
 }
 
 #[inline(always)]
-fn entry<W: Words>(words: &W, table: Table, index: &W::Word) -> crate::word::Outcome<W::Word> {
+fn entry<W: Words>(words: &W, table: Table, index: &W::Word) -> Outcome<W::Word> {
     words.table(table, words.at_most(index, u64::MAX)?)
 }
 
 // The general ops stay out of line, so that the loop keeps its own state in processor registers.
 #[inline(never)]
-fn unary<W: Words>(words: &W, op: Unary, a: &W::Word, [to, ty]: [Ty; 2]) -> crate::word::Outcome<W::Word> {
+fn unary<W: Words>(words: &W, op: Unary, a: &W::Word, [to, ty]: [Ty; 2]) -> Outcome<W::Word> {
     narrow(words, op.apply(words, (a, ty))?, to)
 }
 
 #[inline(never)]
-fn binary<W: Words>(
-    words: &W,
-    op: Binary,
-    a: &W::Word,
-    b: &W::Word,
-    [to, left, right]: [Ty; 3],
-) -> crate::word::Outcome<W::Word> {
+fn binary<W: Words>(words: &W, op: Binary, a: &W::Word, b: &W::Word, [to, left, right]: [Ty; 3]) -> Outcome<W::Word> {
     narrow(words, op.apply(words, (a, left), (b, right))?, to)
+}
+
+#[inline(never)]
+fn fits<W: Words>(words: &W, op: Binary, a: &W::Word, b: &W::Word, [ty, left, right]: [Ty; 3]) -> Outcome<bool> {
+    words.fits(op, a, b, [left, right].map(Ty::is_signed), ty)
 }
 
 #[inline(never)]

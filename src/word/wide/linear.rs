@@ -44,6 +44,17 @@ pub(super) fn zip_alike(out: &mut [u64], a: &[u64], b: &[u64], mut op: impl FnMu
     }
 }
 
+/// [`zip_alike`] where `out` is also the first operand.
+#[inline(always)]
+pub(super) fn zip_onto(out: &mut [u64], b: &[u64], mut op: impl FnMut(u64, u64) -> u64) {
+    let (b_runs, b_last) = b[..out.len()].as_chunks::<4>();
+    let (runs, last) = out.as_chunks_mut::<4>();
+    for (x, y) in runs.iter_mut().zip(b_runs) {
+        *x = [op(x[0], y[0]), op(x[1], y[1]), op(x[2], y[2]), op(x[3], y[3])];
+    }
+    last.iter_mut().zip(b_last).for_each(|(x, &y)| *x = op(*x, y));
+}
+
 /// Applies `op` to limb after limb, handing each one's carry or borrow to the next.
 #[inline(always)]
 pub(super) fn rippling(op: impl Fn(u64, u64, bool) -> (u64, bool)) -> impl FnMut(u64, u64) -> u64 {

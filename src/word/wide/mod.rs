@@ -1,6 +1,7 @@
 //! Words of more than 64 bits. General products and quotients are dashu-int's; the rest works on
 //! reused buffers, since allocating would take longer than the operation.
 
+mod in_place;
 mod linear;
 mod operations;
 mod product;

@@ -6,7 +6,7 @@ use super::WideWord::{Large, Small};
 use super::linear::{self, Digits};
 use super::{Wide, WideWord, product};
 use crate::word::memory::product_scratch;
-use crate::word::{Outcome, Table, Words, offset_within, wrap};
+use crate::word::{Binary, Outcome, Table, Words, offset_within, wrap};
 
 impl Words for Wide {
     type Word = WideWord;
@@ -217,6 +217,20 @@ impl Words for Wide {
             Small(limb) => (*limb as i64).into(),
             Large(limbs) => wrap(UBig::from_words(limbs).into(), self.bits, true),
         })
+    }
+
+    #[inline(always)]
+    fn put(&self, place: &mut WideWord, word: WideWord) {
+        // Most words that are replaced are small, and not worth a call to drop them.
+        match std::mem::replace(place, word) {
+            small @ Small(_) => std::mem::forget(small),
+            Large(limbs) => drop(limbs),
+        }
+    }
+
+    #[inline(always)]
+    fn in_place(&self, op: Binary, words: &mut [WideWord], places: [usize; 3]) -> bool {
+        self.overwrite(op, words, places)
     }
 
     fn contents(&self, a: &WideWord) -> u64 {

@@ -95,6 +95,20 @@ impl Drop for Store {
 }
 
 impl Limbs {
+    /// To be written, if no other word has them.
+    #[inline(always)]
+    pub(super) fn unshared(&mut self) -> Option<&mut [u64]> {
+        Rc::get_mut(&mut self.0).map(|buffer| &mut *buffer.limbs)
+    }
+
+    /// Lets `change` give unshared limbs another length.
+    pub(super) fn resized<T>(&mut self, change: impl FnOnce(&mut Vec<u64>) -> T) -> T {
+        let before = self.bytes();
+        let outcome = change(&mut Rc::get_mut(&mut self.0).expect("they are unshared").limbs);
+        self.0.shared.bytes.update(|bytes| bytes + self.bytes() - before);
+        outcome
+    }
+
     fn bytes(&self) -> u64 {
         size_of_val(&**self) as u64 + OVERHEAD
     }
