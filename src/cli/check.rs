@@ -40,7 +40,6 @@ pub(super) struct Claims {
     pub common: Common,
 }
 
-/// Test the contracts: on every input if at most 2^20 are allowed, else on samples
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

@@ -7,7 +7,6 @@ use super::options::{Common, Length, PROGRAM, Requires};
 use super::{Failure, Status, Terminal};
 use crate::report::json_line;
 
-/// Print a program's register code
 #[derive(Args)]
 #[command(after_help = "Example:\n  wordram compile bitcount -n 32 > bitcount.wra")]
 pub(super) struct Compile {

@@ -8,7 +8,6 @@ use super::{Failure, Status, Terminal};
 use crate::program::{Reader, SHIPPED, Shipped};
 use crate::report::{json_line, list, table};
 
-/// List the routines of a file, or the shipped programs
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

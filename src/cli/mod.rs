@@ -48,15 +48,25 @@ struct Arguments {
     command: Command,
 }
 
+// Only the flags of the command that is given are built, so its summary stands here.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Run a program: its result, its steps by class, and their cost
     Run(run::Run),
+    /// Show every step of a run
     Trace(trace::Trace),
+    /// Print a program's register code
     Compile(compile::Compile),
+    /// Test the contracts: on every input if at most 2^20 are allowed, else on samples
     Check(check::Check),
+    /// Decide the contracts for every input, and count the inputs by their steps
     Prove(prove::Prove),
+    /// Measure the cost as the input or the word grows, and fit its growth
     Measure(measure::Measure),
+    /// List the routines of a file, or the shipped programs
     List(list::List),
+    /// Print pseudocode as it was understood, with every bracket and convention written out
     Show(show::Show),
     /// Print the script that completes wordram's commands in a shell
     #[command(after_help = "Example:\n  source <(wordram completions bash)")]

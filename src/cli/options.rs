@@ -48,7 +48,7 @@ pub(super) struct Common {
     timeout: Option<Duration>,
 }
 
-/// How the program is read.
+// How the program is read. As a doc comment, it would become the summary of a command.
 #[derive(Args)]
 pub(super) struct Reading {
     /// The program's language: pascal, c, pseudocode or assembly [default: by its ending, else its text]
@@ -75,7 +75,7 @@ pub(super) struct Requires {
     pub requires: Vec<String>,
 }
 
-/// One run of one program.
+// One run of one program.
 #[derive(Args)]
 pub(super) struct Invocation {
     #[arg(help = PROGRAM)]

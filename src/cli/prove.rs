@@ -14,7 +14,6 @@ use crate::program::{Judging, Program};
 use crate::prove::{Method, Questionnaire, Solver, Strategy, Wait};
 use crate::report::check::{Request, sequel, text};
 
-/// Decide the contracts for every input, and count the inputs by their steps
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

@@ -10,7 +10,6 @@ use crate::program::{Error, Fitting};
 use crate::report::{json_line, profile, run};
 use crate::word::decimal_scratch;
 
-/// Run a program: its result, its steps by class, and their cost
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

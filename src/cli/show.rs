@@ -6,7 +6,6 @@ use super::options::{PROGRAM, Reading};
 use super::{Failure, Status, Terminal};
 use crate::program::Reader;
 
-/// Print pseudocode as it was understood, with every bracket and convention written out
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

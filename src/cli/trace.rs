@@ -19,7 +19,6 @@ use crate::word::{Radix, Value};
 /// A trace in JSON keeps the program's output, and then its last line, each in a buffer that doubles.
 const COPIES_OF_OUTPUT: u64 = 4;
 
-/// Show every step of a run
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

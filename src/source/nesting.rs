@@ -1,5 +1,7 @@
 //! The depth of trees. It is bounded as they are built, so that every later pass may recurse.
 
+use std::cell::OnceCell;
+
 use super::{Problem, SourceError, SourceResult, Span};
 
 /// How deep expressions, statements and routines may nest.
@@ -17,5 +19,15 @@ pub(crate) fn depth_above(span: Span, depths: impl IntoIterator<Item = u32>) -> 
 
 /// Runs one level of a pass over a tree, on a fresh stack if this one is nearly used up.
 pub(crate) fn descend<T>(level: impl FnOnce() -> T) -> T {
+    // Asking the system where the stack ends takes a tenth of a short run, so the first levels go without.
+    const UNASKED_BYTES: usize = 32 << 10;
+    thread_local! {
+        static FIRST_LEVEL: OnceCell<usize> = const { OnceCell::new() };
+    }
+    let marker = 0_u8;
+    let here = (&raw const marker).addr();
+    if FIRST_LEVEL.with(|first| first.get_or_init(|| here).abs_diff(here)) < UNASKED_BYTES {
+        return level();
+    }
     stacker::maybe_grow(256 << 10, 8 << 20, level)
 }

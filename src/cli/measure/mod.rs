@@ -18,7 +18,6 @@ use crate::source::suggestion;
 use axes::Sweep;
 use course::Course;
 
-/// Measure the cost as the input or the word grows, and fit its growth
 #[derive(Args)]
 #[command(after_help = "\
 Examples:

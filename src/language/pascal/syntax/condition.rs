@@ -1,6 +1,6 @@
 //! The conditions of `{$if}`.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use super::ast::{Expr, ExprKind};
 use super::parse_expression;
@@ -9,8 +9,28 @@ use crate::word::{Binary, Ty};
 
 const FPC_FULLVERSION: i128 = 30202;
 
+/// The referee's symbols, less those of its processor, which lead to assembler.
+const DEFINED: &str = "wordram fpc ver3 ver3_2 ver3_2_2 cpu64 cpuint64 endian_little fpc_little_endian unix hasunix linux \
+    console fpc_fullversion fpc_version fpc_release fpc_patch fpc_has_constref fpc_has_feature_dynarrays \
+    fpc_has_feature_random fpc_has_feature_consoleio fpc_has_feature_textio fpc_has_internal_abs_int64 \
+    fpc_has_internal_abs_long fpc_has_internal_bsf fpc_has_internal_bsr fpc_has_internal_rox fpc_has_internal_sar";
+
+/// Those of [`DEFINED`], but for what the listing has defined or undefined.
+#[derive(Default)]
+pub(super) struct Symbols(HashMap<String, bool>);
+
+impl Symbols {
+    pub fn set(&mut self, symbol: String, is_defined: bool) {
+        self.0.insert(symbol, is_defined);
+    }
+
+    pub fn contains(&self, symbol: &str) -> bool {
+        self.0.get(symbol).copied().unwrap_or_else(|| DEFINED.split(' ').any(|defined| defined == symbol))
+    }
+}
+
 /// Whether the condition `text`, of the directive at `span`, holds.
-pub(super) fn holds(text: &str, span: Span, defined: &HashSet<String>) -> SourceResult<bool> {
+pub(super) fn holds(text: &str, span: Span, defined: &Symbols) -> SourceResult<bool> {
     let source = Source::new("", &text.replace(['{', '$'], "?"));
     let expr = parse_expression(&source, source.all()).ok();
     expr.and_then(|expr| value(&expr, defined)).map(|truth| truth != 0).ok_or_else(|| {
@@ -20,7 +40,7 @@ pub(super) fn holds(text: &str, span: Span, defined: &HashSet<String>) -> Source
     })
 }
 
-fn value(expr: &Expr, defined: &HashSet<String>) -> Option<i128> {
+fn value(expr: &Expr, defined: &Symbols) -> Option<i128> {
     let of = |expr: &Expr| descend(|| value(expr, defined));
     Some(match &*expr.kind {
         ExprKind::Number(number) => number.try_into().ok()?,

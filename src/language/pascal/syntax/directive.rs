@@ -1,8 +1,8 @@
 //! Compiler directives: `{$bits}`, `{$mode}` and conditional compilation.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
-use super::condition;
+use super::condition::{self, Symbols};
 use crate::source::{Problem, SourceError, SourceResult, Span};
 use crate::word::parse_word_length;
 
@@ -84,11 +84,6 @@ impl Dialect {
     }
 }
 
-/// The referee's symbols, less those of its processor, which lead to assembler.
-const DEFINED: &str = "wordram fpc ver3 ver3_2 ver3_2_2 cpu64 cpuint64 endian_little fpc_little_endian unix hasunix linux \
-    console fpc_fullversion fpc_version fpc_release fpc_patch fpc_has_constref fpc_has_feature_dynarrays \
-    fpc_has_feature_random fpc_has_feature_consoleio fpc_has_feature_textio fpc_has_internal_abs_int64 \
-    fpc_has_internal_abs_long fpc_has_internal_bsf fpc_has_internal_bsr fpc_has_internal_rox fpc_has_internal_sar";
 /// The long names of switches, with their letters.
 const SWITCHES: [(&str, &str); 8] = [
     ("booleval", "b"),
@@ -110,15 +105,14 @@ struct Conditional {
 
 pub(super) struct Directives {
     pub settings: Settings,
-    defined: HashSet<String>,
+    defined: Symbols,
     open: Vec<Conditional>,
     pushed: Vec<Switches>,
 }
 
 impl Directives {
     pub fn new() -> Directives {
-        let defined = DEFINED.split(' ').map(String::from).collect();
-        Directives { settings: Settings::default(), defined, open: Vec::new(), pushed: Vec::new() }
+        Directives { settings: Settings::default(), defined: Symbols::default(), open: Vec::new(), pushed: Vec::new() }
     }
 
     pub fn is_skipping(&self) -> bool {
@@ -157,8 +151,8 @@ impl Directives {
             "define" if argument.contains(":=") => {
                 return Err(Problem::Unsupported("macros").at(span).help("use a `const` or a `type`"));
             }
-            "define" => drop(self.defined.insert(symbol.into())),
-            "undef" => drop(self.defined.remove(symbol)),
+            "define" => self.defined.set(symbol.into(), true),
+            "undef" => self.defined.set(symbol.into(), false),
             "bits" => {
                 self.settings.bits =
                     Some(parse_word_length(argument).map_err(|message| SourceError::new(span, message))?)
@@ -172,7 +166,7 @@ impl Directives {
                     .help("their operators differ; use `{$mode objfpc}`"));
             }
             "mode" => {
-                self.defined.insert(format!("fpc_{symbol}"));
+                self.defined.set(format!("fpc_{symbol}"), true);
                 self.settings.dialect = match symbol {
                     "objfpc" => Dialect::ObjFpc,
                     "delphi" | "delphiunicode" => Dialect::Delphi,

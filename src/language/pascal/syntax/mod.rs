@@ -8,7 +8,7 @@ mod scan;
 mod split;
 mod token;
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use lalrpop_util::lalrpop_mod;
 
@@ -137,6 +137,7 @@ pub(crate) fn glance(source: &Source, region: Span) -> Glance {
 
 /// Every word of a text, in lower case.
 pub(crate) fn words(source: &Source, region: Span) -> HashSet<String> {
-    let written: HashSet<&str> = source.slice(region).split(|c: char| !c.is_alphanumeric() && c != '_').collect();
+    let pieces = source.slice(region).split(|c: char| !c.is_alphanumeric() && c != '_');
+    let written: BTreeSet<&str> = pieces.filter(|word| !word.is_empty()).collect();
     written.into_iter().map(|word| token::normalized(word).to_lowercase()).collect()
 }
