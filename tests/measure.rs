@@ -212,3 +212,11 @@ fn a_function_of_c_is_one_routine_whatever_it_points_into() {
     let busiest = &fed("run - 3 [1,2,3] --language c --profile --json", listing).json()["routines"][0];
     assert_eq!((&busiest["name"], &busiest["calls"]), (&json!("clear"), &json!(2)));
 }
+
+#[test]
+fn a_plot_writes_large_powers_of_two_short() {
+    let folder = Folder::with(&[]);
+    folder.wordram("measure popcount/wegner --by x --values 2^1..2^30 --plot p.svg").output();
+    let picture = folder.read("p.svg");
+    assert!(picture.contains("2^24") && !picture.contains("16,777,216"), "{picture}");
+}

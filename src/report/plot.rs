@@ -88,7 +88,13 @@ impl Ranged for Axis {
 
 impl ValueFormatter<f64> for Axis {
     fn format(value: &f64) -> String {
-        format!("{}{}", if *value < 0.0 { "−" } else { "" }, grouped(value.abs() as u128))
+        // Longer labels would run into each other.
+        const MOST_WRITTEN_OUT: u128 = 1 << 17;
+        let magnitude = match value.abs() as u128 {
+            large @ MOST_WRITTEN_OUT.. if large.is_power_of_two() => format!("2^{}", large.ilog2()),
+            other => grouped(other),
+        };
+        format!("{}{magnitude}", if *value < 0.0 { "−" } else { "" })
     }
 }
 
