@@ -56,13 +56,9 @@ fn program(n: u64) -> impl Strategy<Value = (u64, String)> {
     (Just(n), prop_oneof![listing(n >= 8), assembly(n >= 8)])
 }
 
-/// An entry that takes 6,000 steps to get the bulk engines started, and then calls `f` on each pair.
+/// An entry that calls `f` on each pair.
 fn assembly_driver(arguments: &[(&str, &str)]) -> String {
-    let mut text = ".routine main()\n.var i, j, k, l, r: unsigned\n".to_owned();
-    text.extend(["i", "j", "k", "l"].map(|counter| format!("move {counter}, 7\nagain_{counter}:\n")));
-    text.extend(
-        ["l", "k", "j", "i"].map(|counter| format!("sub {counter}, {counter}, 1\nif {counter}, again_{counter}\n")),
-    );
+    let mut text = ".routine main()\n.var r: unsigned\n".to_owned();
     text.extend(arguments.iter().map(|(x, y)| format!("call r, f({x}, {y})\nwrite r\nwrite \" \"\n")));
     text + ".end\n"
 }
@@ -77,17 +73,16 @@ proptest! {
         prop_assert_eq!(summary(&listing, &[x, y]), summary(&assembly, &[x, y]));
     }
 
-    /// The loop in front gets the bulk engines started, and the limits fall anywhere in what follows.
+    /// The limits fall anywhere in the calls.
     #[test]
     fn every_engine_ends_as_the_single_steps_do(
         (n, source) in subject(),
         arguments in prop::collection::vec((word(), word()), 6),
-        max_steps in prop_oneof![9500..10_500_u64, Just(30_000)],
+        max_steps in prop_oneof![0..1000_u64, Just(20_000)],
         max_memory in prop_oneof![1 => 1200..4000_u64, 3 => Just(1 << 20)],
     ) {
         let calls: String = arguments.iter().map(|(x, y)| format!("writeln(f({x}, {y}), g);")).collect();
-        let source = format!("{source} var i, j, k, l: integer;
-            begin for i := 0 to 6 do for j := 0 to 6 do for k := 0 to 6 do for l := 0 to 6 do; {calls} end.");
+        let source = format!("{source} begin {calls} end.");
         let options = format!("run - -n {n} --max-steps {max_steps} --max-memory {max_memory} --profile --json");
         let [native, portable, plain] = on_each_engine(&options, &source).map(|ran| ran.to_string());
         prop_assert_eq!(&native, &plain);
@@ -98,7 +93,7 @@ proptest! {
     fn every_engine_runs_assembly_alike(
         (n, source) in word_length().prop_flat_map(|n| (Just(n), assembly(n >= 8))),
         arguments in prop::collection::vec((small_word(), small_word()), 6),
-        max_steps in prop_oneof![1 => 6000..7000_u64, 3 => Just(30_000)],
+        max_steps in prop_oneof![1 => 0..3000_u64, 2 => Just(30_000)],
         max_memory in prop_oneof![1 => 600..4000_u64, 5 => Just(1 << 20)],
     ) {
         let source = source + &assembly_driver(&arguments);
@@ -176,7 +171,7 @@ proptest! {
 proptest! {
     #![proptest_config(seeded(100))]
 
-    /// `check` uses one machine for many runs, and runs whole columns of inputs at once. The clause
+    /// `check` uses one machine for many runs. The clause
     /// holds the result and the steps that each input has on a machine of its own.
     #[test]
     fn no_run_of_a_check_sees_the_one_before(source in assembly(true)) {
@@ -196,6 +191,24 @@ proptest! {
         let ran = fed(&options, &source);
         prop_assert_eq!(&ran.json()["checks"][0]["verdict"], "exhausted", "{}", ran);
     }
+
+    /// On the native engine they are one compiled loop. Its results show in how many inputs `requires`
+    /// allows, and its steps in the measurement.
+    #[test]
+    fn check_and_measure_are_the_same_on_every_engine(
+        (n, source, requires) in prop_oneof![
+            prop::sample::select(vec![8, 64, 100]).prop_flat_map(program).prop_map(|(n, source)| (n, source, "odd(ones(f(x,y)))")),
+            c::file().prop_map(|source| (64, source, "ones(f(x,y))&1")),
+        ],
+        max_steps in prop_oneof![0..3000_u64, Just(20_000)],
+    ) {
+        let options = format!("- -n {n} --input-bits 3 --max-steps {max_steps} --json --requires {requires}");
+        for command in ["check --ensures steps>9", "measure --by n"] {
+            let [native, _, plain] = on_each_engine(&format!("{command} {options}"), &source);
+            prop_assert!(plain.code != 2, "{}", plain);
+            prop_assert_eq!(native.to_string(), plain.to_string());
+        }
+    }
 }
 
 proptest! {
@@ -205,10 +218,10 @@ proptest! {
     fn c_runs_alike_on_every_engine_and_as_assembly(
         source in c::file(),
         arguments in prop::collection::vec(any::<(u8, i8)>(), 6),
-        max_steps in prop_oneof![1 => 9000..10_000_u64, 3 => Just(100_000)],
+        max_steps in prop_oneof![1 => 0..3000_u64, 2 => Just(100_000)],
     ) {
         let calls: String = arguments.iter().map(|(x, y)| format!("printf(\"%lu \", f({x}, {y}));")).collect();
-        let source = format!("{source}int main() {{ for (int k = 0; k < 3000; k++); {calls} }}");
+        let source = format!("{source}int main() {{ {calls} }}");
         let options = format!("run - --max-steps {max_steps} --json");
         let [native, portable, plain] = on_each_engine(&options, &source);
         prop_assert_eq!([native.to_string(), portable.to_string()], [plain.to_string(), plain.to_string()]);
@@ -227,7 +240,7 @@ proptest! {
     }
 }
 
-/// Every operation on every pair of types and of awkward values, in a loop long enough to be run in bulk.
+/// Every operation on every pair of types and of awkward values.
 #[test]
 fn every_engine_computes_each_operation_alike() {
     for n in [5, 8, 31, 32, 33, 63, 64, 65, 100, 127, 128, 129] {
@@ -282,6 +295,34 @@ fn every_engine_computes_each_operation_alike() {
     }
 }
 
+/// Unless an engine is asked for, loops and routines are compiled while the run is in them.
+#[test]
+fn a_run_that_changes_engines_on_its_way_stops_at_the_same_step() {
+    let sort = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/sort.c");
+    for limit in
+        ["--max-steps 400001", "--max-steps 2345678", "--max-steps 2345679 --timeout 1000", "--max-steps 9000000"]
+    {
+        let [changing, plain] = ["", "plain"].map(|engine| {
+            let line = format!("30000 --profile --json {limit}");
+            finish(binary().args(["run", sort]).args(line.split(' ')).env("WORDRAM_ENGINE", engine), "").to_string()
+        });
+        assert_eq!(changing, plain, "{limit}");
+        assert!(plain.contains("\"profile\""), "{plain}");
+    }
+}
+
+/// Deeper than machine code may go at once, and up to the machine's own limit.
+#[test]
+fn every_engine_meets_the_limits_of_depth_and_memory_at_the_same_call() {
+    let source = "function down(k: integer): integer; begin if k <> 0 then down := down(k - 1) + 1 end;";
+    for (arguments, said) in [("100000", "100000"), ("-1", "calls"), ("-1 --max-memory 1000000", "memory")] {
+        let [native, portable, plain] =
+            on_each_engine(&format!("run - {arguments}"), source).map(|ran| ran.to_string());
+        assert_eq!([&native, &portable], [&plain; 2]);
+        assert!(plain.contains(said), "{plain}");
+    }
+}
+
 /// A `var` parameter names a register of a routine that is then entered again, many calls deep.
 #[test]
 fn every_engine_keeps_references_across_recursion() {
@@ -299,7 +340,7 @@ fn every_engine_keeps_references_across_recursion() {
     }
 }
 
-/// Each program runs long enough to reach machine code, and the manual gives its result.
+/// The manual gives each result.
 #[test]
 fn a_call_clears_what_was_written_to_an_idle_routine() {
     let routines = ".routine idle(): integer\n.var x: integer\nmove result, x\n.end
