@@ -2,10 +2,10 @@
 //! ratios. `cargo bench -- WORD` runs only the parts whose names hold WORD.
 
 mod limits;
-mod native;
+mod machine_code;
 
 use std::error::Error;
-use std::fmt::Write as _;
+
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
@@ -18,11 +18,7 @@ const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers");
 const REPEATS: usize = 5;
 
 /// The routine of `work.pas`, the word length and the size.
-const WORKLOADS: [(&str, u64, u64); 18] = [
-    ("bitcounts", 64, 500_000),
-    ("wegner", 64, 200_000),
-    ("sieve", 64, 30),
-    ("fibonacci", 64, 32),
+const WIDE_WORKLOADS: [(&str, u64, u64); 14] = [
     ("bitcounts", 128, 200_000),
     ("bitcounts", 1 << 10, 100_000),
     ("bitcounts", 1 << 16, 200),
@@ -53,7 +49,7 @@ fn best(repeats: usize, attempt: impl Fn() -> Outcome<Timing>) -> Outcome<Timing
 }
 
 fn output(program: &str, arguments: &[&str]) -> Outcome<String> {
-    let needs = "the benchmark needs lua5.4, GNU time, and python3 with gmpy2";
+    let needs = "the benchmark needs clang, lld, lua5.4, GNU time, and python3 with gmpy2 and wasmtime";
     let output =
         Command::new(program).args(arguments).output().map_err(|error| format!("{program}: {error}; {needs}"))?;
     if !output.status.success() {
@@ -69,64 +65,56 @@ fn peer(program: &str, arguments: &[&str]) -> Outcome<Timing> {
     Ok((checksum.into(), seconds.parse()?))
 }
 
-fn compiled(source: &str, entry: &str, n: u64) -> Outcome<Compiled> {
+/// A routine of `work.pas`, or the sort.
+fn compiled(work: &str, n: u64) -> Outcome<Compiled> {
     let mut limits = Limits::default();
     limits.max_steps = u64::MAX;
-    Ok(Program::from_text("work.pas", &(output(WORDRAM, &["list", "bitcount"])? + source))?
-        .with_entry(entry)
-        .with_limits(limits)
-        .compile(n)?)
+    let program = match work {
+        "sort" => Program::from_text("sort.c", include_str!("sort.c"))?,
+        _ => Program::from_text("work.pas", &(output(WORDRAM, &["list", "bitcount"])? + include_str!("work.pas")))?,
+    };
+    Ok(program.with_entry(work).with_limits(limits).compile(n)?)
 }
 
-fn run(compiled: &Compiled, size: u64) -> Outcome<Timing> {
+/// Each run has a program of its own, so its time includes that of making machine code.
+fn run(work: &str, n: u64, size: u64) -> Outcome<Timing> {
+    let compiled = compiled(work, n)?;
     timed(|| Ok(compiled.run(&[&size.to_string()])?.result.ok_or("no result")?.to_string()))
 }
 
-fn against_peers(work: &str, n: u64, size: u64) -> Outcome<()> {
-    let compiled = compiled(include_str!("work.pas"), work, n)?;
-    let (checksum, seconds) = best(REPEATS, || run(&compiled, size))?;
-    let (size_text, n_text) = (size.to_string(), n.to_string());
-    let python = |library: &str| peer("python3", &[&format!("{FOLDER}/work.py"), library, work, &size_text, &n_text]);
-    let peers = [
-        (n == 64).then(|| best(REPEATS, || timed(|| Ok(native::run(work, size).to_string())))),
-        (n == 64).then(|| best(REPEATS, || peer("lua5.4", &[&format!("{FOLDER}/work.lua"), work, &size_text]))),
-        Some(best(if n > 1 << 13 { 1 } else { 3 }, || python("int"))),
-        (n > 64).then(|| best(REPEATS, || python("gmpy2"))),
-    ];
-    let mut row = format!("| {work} | {n} | {:.1} ms |", 1e3 * seconds);
-    for timing in peers {
-        match timing.transpose()? {
-            Some((theirs, _)) if theirs != checksum => {
-                return Err(format!("{work} at n = {n}: wordram has {checksum}, a peer {theirs}").into());
-            }
-            Some((_, theirs)) => write!(row, " {:.2} |", theirs / seconds)?,
-            None => row += " |",
-        }
+/// The cell with wordram's time over a peer's, whose checksum must be the same.
+fn ratio(ours: &Timing, theirs: &Timing) -> Outcome<String> {
+    if ours.0 != theirs.0 {
+        return Err(format!("wordram's checksum is {}, and a peer's {}", ours.0, theirs.0).into());
     }
-    println!("{row}");
+    let ratio = ours.1 / theirs.1;
+    Ok(format!("{ratio:.*}", if ratio < 0.1 { 3 } else { 2 }))
+}
+
+fn python(library: &str, work: &str, n: u64, size: u64) -> Outcome<Timing> {
+    peer("python3", &[&format!("{FOLDER}/work.py"), library, work, &size.to_string(), &n.to_string()])
+}
+
+/// Against the interpreters, which take too long for the sizes that suit machine code.
+fn interpreters() -> Outcome<()> {
+    println!("\n| work at n = 64 | wordram | Lua 5.4 | CPython |\n| --- | --: | --: | --: |");
+    for (work, size) in [("bitcounts", 500_000), ("wegner", 200_000), ("sieve", 30), ("fibonacci", 32)] {
+        let ours = best(REPEATS, || run(work, 64, size))?;
+        let lua = best(REPEATS, || peer("lua5.4", &[&format!("{FOLDER}/work.lua"), work, &size.to_string()]))?;
+        let cpython = best(3, || python("int", work, 64, size))?;
+        println!("| {work} | {:.1} ms | {} | {} |", 1e3 * ours.1, ratio(&ours, &lua)?, ratio(&ours, &cpython)?);
+    }
     Ok(())
 }
 
-fn exhaustive_check() -> Outcome<()> {
-    const INPUTS: u64 = 1 << 26;
-    let calls = compiled(
-        "function calls(last: unsigned): unsigned; var x: unsigned; begin for x := 0 to last do calls := bitcount(x) end;",
-        "calls",
-        26,
-    )?;
-    let call = best(1, || run(&calls, INPUTS - 1))?.1;
-    let check = |threads: &str| {
-        best(1, || timed(|| output(WORDRAM, &["check", "bitcount", "-n", "26", "--exhaustive", "--threads", threads])))
-    };
-    let (one, two) = (check("1")?.1, check("2")?.1);
-    let each = |seconds: f64| 1e9 * seconds / INPUTS as f64;
-    println!(
-        "\ncheck at n = 26: {:.0} ns an input, {:.2} times a plain call ({:.0} ns); {:.2} times faster on two threads",
-        each(one),
-        one / call,
-        each(call),
-        one / two
-    );
+fn wide_words() -> Outcome<()> {
+    println!("\n| work | n | wordram | CPython | gmpy2 |\n| --- | --: | --: | --: | --: |");
+    for (work, n, size) in WIDE_WORKLOADS {
+        let ours = best(REPEATS, || run(work, n, size))?;
+        let cpython = best(if n > 1 << 13 { 1 } else { 3 }, || python("int", work, n, size))?;
+        let gmpy2 = best(REPEATS, || python("gmpy2", work, n, size))?;
+        println!("| {work} | {n} | {:.1} ms | {} | {} |", 1e3 * ours.1, ratio(&ours, &cpython)?, ratio(&ours, &gmpy2)?);
+    }
     Ok(())
 }
 
@@ -175,15 +163,12 @@ fn compile_time() -> Outcome<()> {
 
 fn main() -> Outcome<()> {
     let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
-    println!("Each peer's time over wordram's; above 1, wordram is faster.\n");
-    println!(
-        "| work | n | wordram | native | Lua 5.4 | CPython | gmpy2 |\n| --- | --: | --: | --: | --: | --: | --: |"
-    );
-    for (work, n, size) in WORKLOADS.into_iter().filter(|(work, n, _)| format!("{work} {n}.").contains(&filter)) {
-        against_peers(work, n, size)?;
-    }
+    println!("A ratio is wordram's time over the peer's; below 1, wordram is faster.");
     let parts = [
-        ("check", exhaustive_check as fn() -> Outcome<()>),
+        ("wasmtime", machine_code::workloads as fn() -> Outcome<()>),
+        ("check", machine_code::exhaustive_check),
+        ("interpreters", interpreters),
+        ("wide", wide_words),
         ("memory", peak_memory),
         ("compile", compile_time),
         ("limits", limits::ceilings),
