@@ -211,3 +211,26 @@ fn check_does_with_fewer_threads_where_memory_is_short() {
         assert!(folder.shell(&format!("{limited} bitcount -n 12 --threads 8")).output().contains("exhausted"));
     }
 }
+
+/// As a hardened system does, the preloaded library refuses to make memory executable.
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs clang"]
+fn the_portable_loop_serves_where_new_code_is_refused() {
+    let refusal = r#"#include <errno.h>
+        #include <sys/mman.h>
+        #include <sys/syscall.h>
+        #include <unistd.h>
+        int mprotect(void *start, size_t len, int access) {
+            if (!(access & PROT_EXEC)) return syscall(SYS_mprotect, start, len, access);
+            write(2, "refused\n", 8);
+            errno = EACCES;
+            return -1;
+        }"#;
+    let folder = Folder::with(&[("refusal.c", refusal.as_bytes())]);
+    folder.shell("clang -shared -fPIC refusal.c -o refusal.so").output();
+    for line in ["run bitcount 0xFF", "check bitcount -n 12"] {
+        let refused = folder.shell(&format!("LD_PRELOAD=./refusal.so WORDRAM_ENGINE=native wordram {line}"));
+        assert_eq!((refused.code, &*refused.stderr, &*refused.stdout), (0, "refused\n", folder.wordram(line).output()));
+    }
+}

@@ -18,6 +18,7 @@ use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
+use memmap2::MmapMut;
 
 use super::needs::{Needs, RECORD_WORDS};
 use super::plan::Plan;
@@ -27,9 +28,11 @@ use crate::isa::Code;
 use crate::machine::State;
 use crate::word::Words;
 
-/// The back end for this processor. Others that Cranelift has are not tried by any test.
+/// The back end for this processor, if the system allows new code. No test tries Cranelift's other back ends.
 pub(super) static HOST: LazyLock<Option<OwnedTargetIsa>> = LazyLock::new(|| {
     let is_tried = cfg!(all(any(target_arch = "x86_64", target_arch = "aarch64"), target_endian = "little"));
+    // Cranelift's arena would panic at a refusal, so a page is tried first.
+    MmapMut::map_anon(1).and_then(MmapMut::make_exec).ok()?;
     back_end(cranelift_native::builder().ok().filter(|_| is_tried)?)
 });
 
@@ -80,7 +83,7 @@ pub(super) struct Visit {
 }
 
 impl Binary {
-    /// `None` where the system allows no new code.
+    /// `None` if the system has no room for it.
     pub fn new(code: &Code, plan: &Plan, translation: Translation) -> Option<Binary> {
         const BYTES_PER_INSTRUCTION: usize = 128;
         let Translation { functions, anchors, cells, layouts } = translation;
