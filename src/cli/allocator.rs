@@ -19,6 +19,9 @@ use crate::word::affordable;
 
 /// The process before it has read anything: its code, libraries and stack.
 const FOOTPRINT: u64 = 13 << 20;
+/// Cranelift's code, once it has run. Under a lower limit than the second, the run's data needs the room more.
+const COMPILER: u64 = 5 << 20;
+const LEAST_WITH_COMPILER: u64 = 128 << 20;
 /// A limit this low is taken to mean the run's own data, since the process needs about as much.
 const LEAST_SHARED: u64 = 16 << 20;
 /// Reading and compiling a listing may take this much under any limit.
@@ -46,13 +49,16 @@ thread_local! {
     static DENIED: Cell<Option<&str>> = const { Cell::new(None) };
 }
 
-/// Holds the process to `max_memory`, and returns the part of it that is left for runs and proofs.
-pub(super) fn impose(max_memory: u64) -> u64 {
+/// Holds the process to `max_memory`, and returns the part of it that is left for runs and proofs, and
+/// whether they may make machine code.
+pub(super) fn impose(max_memory: u64) -> (u64, bool) {
     // Vectors reserve a little more than they touch, and a run's own refusal should come first.
     let ceiling = max_memory.max(LEAST_CEILING).saturating_add(max_memory / 16);
     CEILING.store(ceiling.try_into().unwrap_or(i64::MAX), Relaxed);
-    let shared = max_memory.saturating_sub(FOOTPRINT + code_allowance(max_memory));
-    affordable(shared.max(max_memory.min(LEAST_SHARED)))
+    let may_compile = cfg!(feature = "jit") && max_memory >= LEAST_WITH_COMPILER;
+    let shared =
+        max_memory.saturating_sub(FOOTPRINT + code_allowance(max_memory) + if may_compile { COMPILER } else { 0 });
+    (affordable(shared.max(max_memory.min(LEAST_SHARED))), may_compile)
 }
 
 /// Sets the exit code of a refusal.

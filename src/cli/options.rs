@@ -140,11 +140,11 @@ impl Common {
 
     /// With more constants than those of `--set`.
     pub fn load_with(&self, path: &Path, requires: &Requires, constants: &[(&str, i128)]) -> Result<Program, Failure> {
-        let max_memory = allocator::impose(self.max_memory);
+        let (max_memory, may_compile) = allocator::impose(self.max_memory);
         let model = self.model()?;
         let reader = constants.iter().fold(Reader::new(), |reader, (name, value)| reader.set(name, &value.to_string()));
         let program = self.reading.load(reader, path)?;
-        let limits = Limits { max_steps: self.max_steps, max_memory, timeout: self.timeout };
+        let limits = Limits { max_steps: self.max_steps, max_memory, timeout: self.timeout, may_compile };
         let program = program.with_limits(limits).with_model(model).forbidding(self.forbid.clone());
         let program = self.overflow.into_iter().fold(program, Program::with_overflow);
         let program = self.entry.iter().fold(program, |program, entry| program.with_entry(entry));

@@ -23,11 +23,13 @@ pub struct Limits {
     /// The longest time for a run, or for a check or a proof at one word length. By default a proof
     /// has 60 seconds and the rest have no limit.
     pub timeout: Option<Duration>,
+    /// Whether the process has room for Cranelift itself, beside `max_memory`.
+    pub(crate) may_compile: bool,
 }
 
 impl Default for Limits {
     fn default() -> Limits {
-        Limits { max_steps: 1_000_000_000, max_memory: 4 << 30, timeout: None }
+        Limits { max_steps: 1_000_000_000, max_memory: 4 << 30, timeout: None, may_compile: true }
     }
 }
 

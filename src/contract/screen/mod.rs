@@ -41,7 +41,7 @@ impl<'a> Screen<'a> {
             (|| requires.iter().chain(judge.ensures).map(|clause| &clause.term), vec![*routine]);
         terms().for_each(|term| collect_calls(term, &mut routines));
         let size = terms().map(Term::size).sum::<u64>() * INSTRUCTIONS_PER_TERM;
-        let sweep = Sweep::new(code, fields, &routines, (size as usize, options.limits.max_memory), |trial| {
+        let sweep = Sweep::new(code, fields, &routines, size as usize, options.limits, |trial| {
             let scope = Scope { code, costs_steps, arguments: &trial.arguments(), ran: None, bound: Vec::new() };
             scope.each_conjunct(trial, requires, |trial, truth| trial.admit(truth))?;
             let ran = trial.call(*routine, scope.arguments)?;

@@ -14,7 +14,7 @@ use std::sync::LazyLock;
 use crate::isa::{Code, Pc, RoutineId};
 use crate::machine::limits::code_allowance;
 use crate::machine::native::Gates;
-use crate::machine::{Options, State};
+use crate::machine::{Limits, Options, State};
 use crate::word::{Binary, Table, Ty, Unary, Words};
 
 /// A register's index. The registers are padded to all its values, so no access needs a check.
@@ -45,6 +45,11 @@ pub(super) static ENGINE: LazyLock<Engine> = LazyLock::new(|| match std::env::va
     Ok("native") => Engine::Native,
     _ => Engine::Fastest,
 });
+
+/// Whether machine code is made.
+pub(super) fn compiles(limits: Limits) -> bool {
+    *ENGINE == Engine::Native || (*ENGINE == Engine::Fastest && limits.may_compile)
+}
 
 /// The single steps to take before the bulk loop is prepared, which does not pay for a short run.
 pub(super) fn warm_up(code: &Code) -> u64 {
@@ -208,10 +213,8 @@ impl<V: Clone + Default + 'static> FastCode<V> {
             };
             slot.steps = steps;
         }
-        let gates = match *ENGINE {
-            Engine::Fastest | Engine::Native => Gates::new(code, options, spare, *ENGINE == Engine::Native),
-            Engine::Portable | Engine::Plain => None,
-        };
+        let gates =
+            compiles(options.limits).then(|| Gates::new(code, options, spare, *ENGINE == Engine::Native)).flatten();
         gates.iter().flat_map(Gates::waits).for_each(|(pc, entries)| slots[pc].wait(entries));
         Some(FastCode { slots, calls, gates })
     }

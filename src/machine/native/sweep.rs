@@ -10,8 +10,8 @@ use super::survey::Survey;
 use super::translate::{Subject, Trial};
 use super::workspace::OWN;
 use crate::isa::{Code, RoutineId};
-use crate::machine::fast::{ENGINE, Engine, allowance};
-use crate::machine::{Batch, Costs, State, Swept};
+use crate::machine::fast::{ENGINE, Engine, allowance, compiles};
+use crate::machine::{Batch, Costs, Limits, State, Swept};
 use crate::word::{Ty, Words};
 
 /// The most steps of one visit, and so about the most between two looks at the clock.
@@ -36,11 +36,7 @@ pub(crate) struct Sweep<'a> {
 impl<'a> Sweep<'a> {
     /// Whether to compile one for so many inputs.
     pub fn pays(inputs: u64) -> bool {
-        match *ENGINE {
-            Engine::Fastest => inputs >= 1 << 13,
-            Engine::Native => true,
-            Engine::Portable | Engine::Plain => false,
-        }
+        inputs >= 1 << 13 || *ENGINE == Engine::Native
     }
 
     /// `fields` has the type and the bits of each argument. `judge` writes what is done with an input,
@@ -49,11 +45,15 @@ impl<'a> Sweep<'a> {
         code: &'a Code,
         fields: &[(Ty, u64)],
         routines: &[RoutineId],
-        (size, max_memory): (usize, u64),
+        size: usize,
+        limits: Limits,
         judge: impl FnOnce(&mut Trial) -> Option<()>,
     ) -> Option<Sweep<'a>> {
-        let (processor, survey) = (HOST.as_deref().filter(|_| code.bits <= 128)?, &Survey::of(code));
-        let most = most_nodes(allowance(max_memory)).checked_sub(size)?;
+        if code.bits > 128 || !compiles(limits) {
+            return None;
+        }
+        let (processor, survey) = (HOST.as_deref()?, &Survey::of(code));
+        let most = most_nodes(allowance(limits.max_memory)).checked_sub(size)?;
         let plan = &Plan::sweep(code, survey, routines, most)?;
         let translation = Subject { code, survey, plan, processor }.sweep(fields, most, judge)?;
         let most_inputs = 16 * MOST_STEPS / (size + plan.nodes.len()) as u64;
