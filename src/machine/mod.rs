@@ -7,6 +7,7 @@
 mod batch;
 mod calls;
 mod console;
+mod engine;
 mod entry;
 mod exposure;
 mod extend;

@@ -1,7 +1,8 @@
 //! Runs a routine to its end, counting its steps and watching the limits.
 
 use super::calls::CallLog;
-use super::fast::{self, FastCode};
+use super::engine::warm_up;
+use super::fast::FastCode;
 use super::view::{View, Window};
 use super::{Event, Flow, Gauge, Host, Limit, Options, Outcome, Reason, Spin, State, Stop};
 use crate::cost::Counts;
@@ -31,7 +32,7 @@ pub(super) struct Runner<'a, W: Words> {
 
 impl<'a, W: Words> Runner<'a, W> {
     pub fn new(code: &'a Code, words: W, options: Options<'a>) -> Runner<'a, W> {
-        let until_fast = (!options.model.is_logarithmic() && !options.by_call).then(|| fast::warm_up(code));
+        let until_fast = (!options.model.is_logarithmic() && !options.by_call).then(|| warm_up(code));
         let executions = vec![0; code.instructions.len()];
         let tally = Tally { steps: 0, value_cost: 0, spin: Spin::default(), counts: Counts::default(), executions };
         Runner { code, words, options, until_fast, fast: None, tally, gauge: None, log: None }

@@ -1,6 +1,6 @@
 //! Picks the cheapest op that does exactly what an instruction does.
 
-use super::{Call, Element, Op, Operands, R, Test};
+use super::op::{Call, Element, Op, Operands, R, Test};
 use crate::isa::{self, Action, Argument, Code, Parameter, Path, Pc, Reg, RegisterKind, RoutineId};
 use crate::word::{Binary, Ty, Unary};
 

@@ -7,54 +7,15 @@
 //! reached alone.
 
 mod lower;
+mod op;
 mod portable;
 
-use std::sync::LazyLock;
-
-use crate::isa::{Code, Pc, RoutineId};
-use crate::machine::limits::code_allowance;
+use crate::isa::{Code, Pc};
+use crate::machine::engine::{ENGINE, Engine, allowance, compiles};
 use crate::machine::native::Gates;
-use crate::machine::{Limits, Options, State};
-use crate::word::{Binary, Table, Ty, Unary, Words};
-
-/// A register's index. The registers are padded to all its values, so no access needs a check.
-type R = u16;
-const REGISTERS: usize = 1 << R::BITS;
-
-/// The bytes that its code may take, which under a low limit are still enough for a page of listing.
-pub(super) fn allowance(max_memory: u64) -> u64 {
-    code_allowance(max_memory).max(4 << 20)
-}
-
-/// How to run what is common. `WORDRAM_ENGINE` can ask for one engine, to compare them.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Engine {
-    /// Each of the others once it pays.
-    Fastest,
-    /// As machine code from the first step, where that is possible.
-    Native,
-    /// In a loop over prepared ops.
-    Portable,
-    /// One step at a time, like everything else.
-    Plain,
-}
-
-pub(super) static ENGINE: LazyLock<Engine> = LazyLock::new(|| match std::env::var("WORDRAM_ENGINE").as_deref() {
-    Ok("portable") => Engine::Portable,
-    Ok("plain") => Engine::Plain,
-    Ok("native") => Engine::Native,
-    _ => Engine::Fastest,
-});
-
-/// Whether machine code is made.
-pub(super) fn compiles(limits: Limits) -> bool {
-    *ENGINE == Engine::Native || (*ENGINE == Engine::Fastest && limits.may_compile)
-}
-
-/// The single steps to take before the bulk loop is prepared, which does not pay for a short run.
-pub(super) fn warm_up(code: &Code) -> u64 {
-    if *ENGINE == Engine::Fastest { 200 + 8 * code.instructions.len() as u64 } else { 0 }
-}
+use crate::machine::{Options, State};
+use crate::word::Words;
+use op::{Call, Op, REGISTERS};
 
 pub(super) struct FastCode<V> {
     /// One for each instruction, at the same index.
@@ -88,108 +49,6 @@ pub(super) struct Passage {
     pub steps: u64,
     /// The arrivals to let pass before the gate is tried again.
     pub wait: u64,
-}
-
-/// A call that passes only values, none of which needs narrowing.
-struct Call {
-    routine: RoutineId,
-    /// Each parameter with its argument.
-    moves: Vec<(R, R)>,
-}
-
-#[derive(Clone, Copy)]
-struct Operands {
-    to: R,
-    a: R,
-    b: R,
-}
-
-/// A comparison and the branch on its result, which is the next instruction.
-#[derive(Clone, Copy)]
-struct Test {
-    operands: Operands,
-    /// Whether the result is the opposite of the comparison that the op is named for.
-    negated: bool,
-    /// The outcome of that comparison on which the branch is taken.
-    jump_on: bool,
-    target: u32,
-}
-
-/// An element of an array of one dimension, and the register that it is read to or written from.
-#[derive(Clone, Copy)]
-struct Element {
-    value: R,
-    index: R,
-    signed_index: bool,
-    link: u16,
-    low: i32,
-}
-
-/// Unless it carries types, an op reads and writes whole words.
-#[derive(Clone, Copy)]
-enum Op {
-    Move(Operands),
-    Neg(Operands),
-    Not(Operands),
-    Add(Operands),
-    Sub(Operands),
-    Mul(Operands),
-    UnsignedDiv(Operands),
-    UnsignedMod(Operands),
-    And(Operands),
-    Or(Operands),
-    Xor(Operands),
-    Shl(Operands),
-    Shr(Operands),
-    Blocks(Operands),
-    Tops(Operands),
-    Powers(Operands),
-    /// With the types of the result and the operand.
-    Unary(Unary, Operands, [Ty; 2]),
-    /// With the types of the result and the operands.
-    Binary(Binary, Operands, [Ty; 3]),
-    /// Guards, with the types of what must hold the result, if there is one, and of the operands.
-    Fits(Binary, [R; 2], [Ty; 3]),
-    Below([R; 2], [Ty; 2]),
-    Load(Element),
-    Store(Element, Ty),
-    /// An instruction for the single-step path that cannot end a stretch.
-    Plain,
-    IfEqual(Test),
-    IfBelow(Test),
-    IfLess(Test),
-    /// The `add`, `upto` and `if` that close a `for` loop over whole words.
-    Next {
-        counter: R,
-        limit: R,
-        flag: R,
-        signed: [bool; 2],
-        target: u32,
-    },
-    Branch {
-        on: R,
-        when: bool,
-        target: u32,
-    },
-    Jump(u32),
-    Call(u32),
-    Return,
-    /// An instruction that the driver must see.
-    Leave,
-}
-
-impl Op {
-    fn table(table: Table) -> fn(Operands) -> Op {
-        match table {
-            Table::Blocks => Op::Blocks,
-            Table::Tops => Op::Tops,
-            Table::Powers => Op::Powers,
-        }
-    }
-
-    fn ends_stretch(self) -> bool {
-        matches!(self, Op::Branch { .. } | Op::Jump(_) | Op::Call(_) | Op::Return | Op::Leave)
-    }
 }
 
 impl<V: Clone + Default + 'static> FastCode<V> {

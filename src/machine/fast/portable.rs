@@ -1,6 +1,7 @@
 //! The bulk loop for any words and any processor.
 
-use super::{Call, Element, FastCode, Op, Operands, R, REGISTERS, Test};
+use super::FastCode;
+use super::op::{Call, Element, Op, Operands, R, REGISTERS, Test};
 use crate::isa::{Code, Link, Pc};
 use crate::machine::heap::{BlockId, Heap};
 use crate::machine::state::Address;

@@ -10,7 +10,7 @@ use super::survey::Survey;
 use super::translate::{Subject, Trial};
 use super::workspace::OWN;
 use crate::isa::{Code, RoutineId};
-use crate::machine::fast::{ENGINE, Engine, allowance, compiles};
+use crate::machine::engine::{ENGINE, Engine, allowance, compiles};
 use crate::machine::{Batch, Costs, Limits, State, Swept};
 use crate::word::{Ty, Words};
 

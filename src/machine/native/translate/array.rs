@@ -8,7 +8,7 @@ use cranelift_codegen::ir::types::{I8, I64, I128};
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Translator;
-use super::operation::Operand;
+use super::operand::Operand;
 use super::storage::VALID;
 use crate::isa::{ArrayId, Path};
 use crate::machine::heap::{Block, BlockId, Role};

@@ -11,7 +11,7 @@ use cranelift_codegen::isa::CallConv;
 use super::Translator;
 use super::exit::GAVE_UP;
 use super::flow::Course;
-use super::operation::Operand;
+use super::operand::Operand;
 use crate::isa::{Action, Argument, Code, Parameter, RegisterKind, RoutineId};
 use crate::machine::native::needs::room_of_call;
 use crate::machine::native::plan::{FunctionId, NodeId};

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::I8;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Translator;
-use super::operation::Operand;
+use super::operand::Operand;
 use super::storage::VALID;
 use crate::isa::{Action, Argument, Test};
 use crate::machine::native::plan::{Next, NodeId};

@@ -2,12 +2,14 @@
 
 mod array;
 mod call;
+mod comparison;
 mod counting;
 mod exit;
 mod flow;
 mod instruction;
 mod integers;
 mod number;
+mod operand;
 mod operation;
 mod storage;
 mod trial;

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::{I64, I128};
 use cranelift_codegen::ir::{InstBuilder, Type, Value};
 
 use super::integers::{Helper, Integers};
-use super::operation::Operand;
+use super::operand::Operand;
 use super::trial::{Trial, Unread};
 use crate::isa::ArrayId;
 use crate::machine::native::workspace::Anchor;

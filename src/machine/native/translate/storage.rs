@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{InstBuilder, MemFlagsData, StackSlotData, StackSlotK
 use cranelift_frontend::Variable;
 
 use super::Translator;
-use super::operation::Operand;
+use super::operand::Operand;
 use crate::isa::{ArrayId, Parameter, Reg, RegisterKind};
 use crate::machine::exposure::{read, written};
 use crate::machine::native::plan::{FrameId, Next, NodeId};

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, Value};
 use cranelift_frontend::Variable;
 
 use super::number::{Bounds, Number};
-use super::operation::Operand;
+use super::operand::Operand;
 use super::{Subject, Translation, Translator};
 use crate::isa::{Parameter, RegisterKind, RoutineId};
 use crate::machine::native::sweep::{END, FIRST, MOST_STEPS, RANK, STRIDE, TOTALS};
