@@ -30,6 +30,7 @@ fn a_constant_expression_of_c_has_the_value_that_c_gives_it() {
     assert_eq!(result("int f(uword x) { return std::popcount(x); }", "'~0' -n 1000"), "1000");
     let sum = "long f(const unsigned a[3]) { return 0L + a[0] + a[1] + a[2]; }";
     assert_eq!(result(sum, r#""{'A', ~0, 10ULL}""#), (65 + u64::from(u32::MAX) + 10).to_string());
+    assert_eq!(result(sum, &shlex::try_quote(r"{',', '\'', ']'}").unwrap()), (44 + 39 + 93).to_string());
 }
 
 #[test]

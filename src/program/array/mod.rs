@@ -53,6 +53,23 @@ fn starts_comment(text: &str) -> bool {
     text.starts_with('#') && text.trim_start_matches('#').chars().next().is_none_or(char::is_whitespace)
 }
 
+/// The bytes up to the first separator that is neither in brackets nor a character in quotes, as `','` is.
+fn element_len(text: &str) -> usize {
+    let (mut open, mut at) = (0_usize, 0);
+    loop {
+        at += match text.as_bytes()[at..] {
+            [] => return at,
+            [b'\'', b'\\', _, b'\'', ..] => 4,
+            [b'\'', _, b'\'', ..] => 3,
+            [b',' | b';' | b']' | b'}' | b'#', ..] if open == 0 => return at,
+            [next, ..] => {
+                open = (open + usize::from(b"([".contains(&next))).saturating_sub(b")]".contains(&next).into());
+                1
+            }
+        };
+    }
+}
+
 fn not_a_number(word: &str, span: Span) -> SourceError {
     let remedy = match word.contains(|digit: char| digit.is_ascii_digit()) {
         true => "write all its digits, with `-` before a negative one; expressions need a list in brackets",
@@ -165,13 +182,7 @@ impl<'a> ArrayReader<'a> {
 
     /// What stands up to the next comma: an expression, or in a list without commas, numbers apart by spaces.
     fn listed_elements(&mut self, closing: char, items: &mut Vec<Value>) -> SourceResult<()> {
-        let mut open = 0_usize;
-        let ends = |next: char| {
-            let ends = open == 0 && [',', ';', ']', '}', '#'].contains(&next);
-            open = (open + usize::from(['(', '['].contains(&next))).saturating_sub([')', ']'].contains(&next).into());
-            ends
-        };
-        let (piece, after) = self.rest().split_at(self.rest().find(ends).unwrap_or(self.rest().len()));
+        let (piece, after) = self.rest().split_at(element_len(self.rest()));
         let is_spaced = piece.trim_end().contains(char::is_whitespace)
             && piece.split_whitespace().all(|word| plain_number(word).is_some());
         if piece.is_empty() {
@@ -200,9 +211,13 @@ impl<'a> ArrayReader<'a> {
         let code = |character: char| {
             self.charge(span)?;
             Value::exact(&u32::from(character).into(), self.shape.element, self.code.bits).ok_or_else(|| {
-                let (code, ty) = (u32::from(character), self.shape.element);
-                SourceError::new(span, format!("the code of `{character}`, {code}, does not fit `{ty}`"))
-                    .help("give the elements as numbers")
+                let (code, bits) = (u32::from(character), self.shape.element.width(self.code.bits));
+                let sign = if self.shape.element.is_signed() { "signed " } else { "" };
+                SourceError::new(
+                    span,
+                    format!("the code of `{character}`, {code}, does not fit {sign}elements of {bits} bits"),
+                )
+                .help("give the elements as numbers")
             })
         };
         string.chars().map(code).collect()
