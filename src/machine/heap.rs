@@ -19,6 +19,9 @@ pub(super) enum Role {
     /// A constant's, or an argument's of the entry.
     #[default]
     Given,
+    /// A local array's, for all the runs of a sweep.
+    #[cfg(feature = "jit")]
+    Scratch,
 }
 
 #[derive(Clone, Default)]

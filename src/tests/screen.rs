@@ -138,6 +138,61 @@ fn compiled_roundings_and_choices_agree_too() {
     });
 }
 
+/// Each run, and each call in a clause, starts from the same globals and from zeroed arrays.
+#[test]
+fn runs_that_change_globals_and_local_arrays_are_settled_alike() {
+    const ROUTINES: &str = "type row = array[0..3] of unsigned; var g: unsigned = 5; shelf: row;
+        procedure swap(var a, b: unsigned); var t: unsigned; begin t := a; a := b; b := t end;
+        procedure bump(var r: row; i: unsigned); begin r[i and 3] := r[i and 3] + g end;
+        function tally(v: unsigned): unsigned; var r: row; begin bump(r, v); g := g + 1; tally := r[1] + 3 * r[2] end;
+        function deep(v: unsigned): unsigned; begin if v > 0 then deep := tally(v) + deep(v shr 1) end;
+        function again(v: unsigned): unsigned; var r: row; begin r[0] := v; if v > 0 then again := again(v - 1) + r[0] end;";
+    let statements = vec![
+        "g := g * 3 + x",
+        "own[x and 3] := own[y and 3] + g",
+        "swap(own[x and 3], own[1])",
+        "swap(g, own[y and 3])",
+        "bump(own, x + y)",
+        "x := x + tally(y) + tally(x)",
+        "y := y + deep(x and 7)",
+        "if x = 6 then own[y] := 1",
+        // These are left to the judge.
+        "if y = 3 then shelf[1] := 7",
+        "if y = 5 then bump(shelf, 1)",
+        "if y = 6 then swap(shelf[1], x)",
+        "if y = 7 then x := again(3)",
+    ];
+    try_enough(60, 20, prop::collection::vec(select(statements), 1..5), |statements| {
+        let source = format!(
+            "{ROUTINES} function f(x, y: unsigned): unsigned; var own: row;
+            begin {}; f := x + y + g + shelf[1] + own[0] + 3 * own[1] + 5 * own[2] + 7 * own[3] end;",
+            statements.join(";")
+        );
+        let program = Program::from_text("f.pas", &source).unwrap().requiring("(f(y, x) + tally(x)) mod 3 <> 1");
+        compare_each(&program.ensuring("result mod 29 <> 0").compile(16).unwrap(), None)
+    });
+}
+
+/// Holds the loop to the judge from each input of two 3-bit arguments on. Gives from how many it settled any.
+fn compare_each(compiled: &Compiled, meter: Option<Meter>) -> Result<u64, TestCaseError> {
+    let (code, contract) = (&*compiled.code, compiled.contract());
+    let judge = || {
+        let judge = Judge::new(code, contract, compiled.options());
+        if let Some(meter) = meter { judge.measuring(meter) } else { judge }
+    };
+    let (domain, mut sweeper, mut oracle) = (Domain::of(code, contract.routine, Some(3)), judge(), judge());
+    let (screen, mut settled) = (Screen::new(&sweeper, &domain.parameters).unwrap(), 0);
+    for start in 0..64 {
+        let batch = || Some(Batch { first: vec![0; 2], start, stride: 1, len: 64 - start });
+        let Some(swept) = Screening::new(Some(&screen)).pass(&mut sweeper, batch) else { continue };
+        let inputs = (start..start + swept.inputs).map(|rank| domain.input([rank >> 3, rank & 7].map(UBig::from)));
+        let expected = judged(&mut oracle, inputs);
+        prop_assert_eq!(if meter.is_some() { swept } else { Swept { costs: expected.costs, ..swept } }, expected);
+        settled += 1;
+    }
+    Ok(settled)
+}
+
 /// A batch is a part of the listing, whatever form `requires` gives that and however it is dealt out.
 #[test]
 fn a_batch_holds_the_inputs_that_follow_in_the_listing() {

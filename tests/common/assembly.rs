@@ -27,6 +27,8 @@ const ROUTINES: [(&str, &str); 6] = [
 struct Features {
     globals: bool,
     arrays: bool,
+    /// Whether the routines without those have one short array.
+    scratch: bool,
     references: bool,
     pointers: bool,
     bindings: bool,
@@ -50,9 +52,9 @@ pub fn assembly(sized: bool) -> impl Strategy<Value = String> {
     Just(()).prop_perturb(move |(), mut random| {
         let odds = if random.random_ratio(1, 2) { 3 } else { 30 };
         let exposed = ROUTINES.iter().map(|&(name, _)| name).filter(|_| random.random_ratio(1, odds)).collect();
-        let [globals, arrays, references, pointers, bindings, console, faults] =
-            [2, 2, 2, 2, 5, 3, 4].map(|odds| random.random_ratio(1, odds));
-        let features = Features { globals, arrays, references, pointers, bindings, console, faults, exposed };
+        let [globals, arrays, scratch, references, pointers, bindings, console, faults] =
+            [2, 2, 3, 2, 2, 5, 3, 4].map(|odds| random.random_ratio(1, odds));
+        let features = Features { globals, arrays, scratch, references, pointers, bindings, console, faults, exposed };
         Writer { random, features, routine: 0, labels: 0, text: String::new() }.program(sized)
     })
 }
@@ -94,6 +96,8 @@ impl Writer {
             if self.has_arrays() {
                 self.line(".var own: unsigned[0..3]\n.var d: unsigned[*]\n.var grid: unsigned[-1..0, *]");
                 self.line("resize i, d, 4\nshare grid[-1], d\nshare grid[0], own");
+            } else if self.features.scratch {
+                self.line(".var own: unsigned[0..3]");
             }
             if self.has_pointer() {
                 self.line(".var pointer: unsigned[*]\nshare pointer, a");
@@ -147,6 +151,7 @@ impl Writer {
             (!is_written, &["table"][..]),
             (self.features.globals, &["shelf"]),
             (ROUTINES[self.routine].0 == "rows", &["a", "a"]),
+            (self.features.scratch, &["own", "own"]),
             (self.has_pointer(), &["pointer", "pointer"]),
             (self.has_arrays(), &["own", "d", "grid[-1]", "grid[0]"]),
             (self.features.arrays && self.features.faults, &["f.own", "rows.a"]),

@@ -16,17 +16,19 @@ impl Coverage<'_> {
         let code = self.code;
         let registers = read(action).into_iter().chain(written(action)).map(|register| code[register].ty);
         let elements = named_arrays(action).into_iter().map(|array| code[array].shape.element);
-        let is_own = |register: Reg| code[register].owner == Some(frame.routine);
+        let can_sweep = |register: Reg| match code[register].owner {
+            Some(owner) => owner == frame.routine,
+            None => matches!(code[register].kind, RegisterKind::Variable { .. }),
+        };
         let is_sweep = self.purpose == Purpose::Sweep;
         if registers.chain(elements).any(|ty| ty.width(code.bits) > code.bits)
-            || (is_sweep && !written(action).into_iter().chain(lent_registers(code, action)).all(is_own))
+            || (is_sweep && !written(action).into_iter().chain(lent_registers(code, action)).all(can_sweep))
         {
             return false;
         }
         match action {
-            Action::Unary { .. } | Action::Binary { .. } | Action::Table { .. } => true,
+            Action::Unary { .. } | Action::Binary { .. } | Action::Table { .. } | Action::Store { .. } => true,
             Action::Load { .. } | Action::Length { .. } | Action::Branch { .. } | Action::Jump(_) => true,
-            Action::Store { .. } => !is_sweep,
             Action::Extend { to, .. } => !is_sweep && !to.indices.is_empty(),
             Action::Share { to, .. } => {
                 to.indices.is_empty() && self.survey.pointers(frame.routine).contains(&to.array)
@@ -38,7 +40,8 @@ impl Coverage<'_> {
             },
             Action::Call { routine, arguments, .. } => {
                 let mut passed = code[*routine].parameters.iter().zip(arguments);
-                self.survey.can_open(code, *routine) && passed.all(|(&to, argument)| self.can_pass(argument, to))
+                self.survey.can_open(code, *routine, self.purpose)
+                    && passed.all(|(&to, argument)| self.can_pass(argument, to))
             }
             Action::Return => frame.base.is_none(),
             Action::Resize { .. } | Action::Bind { .. } | Action::Halt(_) | Action::Fail(_) => false,
@@ -55,7 +58,7 @@ impl Coverage<'_> {
                 (&Argument::Register(from), Parameter::Register(to)) => {
                     !is_alias(to) || code.literal_value(from).is_none()
                 }
-                (Argument::Path(_), Parameter::Register(to)) => is_alias(to) && self.purpose != Purpose::Sweep,
+                (Argument::Path(_), Parameter::Register(to)) => is_alias(to),
                 (Argument::Path(_), Parameter::Array(_)) => true,
                 (Argument::Register(_), Parameter::Array(_)) => false,
             }

@@ -15,6 +15,7 @@ mod plan;
 mod planner;
 mod record;
 mod region;
+mod scratch;
 mod shelf;
 mod survey;
 mod sweep;

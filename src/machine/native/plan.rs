@@ -14,7 +14,7 @@ pub(super) type FunctionId = usize;
 pub(super) enum Purpose {
     /// A part of a run, which the other engines go on with. It may count how often each instruction ran.
     Run { is_counted: bool },
-    /// Whole runs that change nothing, so that one which cannot end here is simply dropped.
+    /// Whole runs that leave nothing changed, so that one which cannot end here is simply dropped.
     Sweep,
 }
 

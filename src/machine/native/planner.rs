@@ -38,7 +38,7 @@ impl Plan {
     pub fn sweep(code: &Code, survey: &Survey, routines: &[RoutineId], most: usize) -> Option<Plan> {
         let mut planner = Planner::new(code, survey, Purpose::Sweep, routines, most);
         for &routine in routines {
-            planner.spend(code[routine].body.len()).filter(|()| survey.can_open(code, routine))?;
+            planner.spend(code[routine].body.len()).filter(|()| survey.can_open(code, routine, Purpose::Sweep))?;
         }
         Some(planner.finish(0))
     }

@@ -4,6 +4,8 @@
 use std::collections::HashSet;
 use std::sync::OnceLock;
 
+use super::plan::Purpose;
+use super::scratch;
 use crate::isa::{Action, ArrayId, Code, Parameter, Pc, Reg, RegisterKind, RoutineId};
 use crate::machine::exposure::{lent_registers, named_arrays, read, written};
 
@@ -20,6 +22,8 @@ pub(super) struct Survey {
     pointers: Vec<Vec<ArrayId>>,
     /// By routine: before each of its instructions, the registers that may yet be read.
     live: Vec<OnceLock<Vec<Privates>>>,
+    /// By routine: whether a sweep can lend it its arrays.
+    is_served: Vec<OnceLock<bool>>,
 }
 
 impl Survey {
@@ -42,7 +46,9 @@ impl Survey {
         }
         let pointers =
             code.routine_ids().map(|id| if is_visited[id.index()] { Vec::new() } else { pointers(code, id) }).collect();
-        Survey { is_lent, is_shared, is_visited, pointers, live: vec![OnceLock::new(); code.routines.len()] }
+        let (live, is_served) =
+            (vec![OnceLock::new(); code.routines.len()], vec![OnceLock::new(); code.routines.len()]);
+        Survey { is_lent, is_shared, is_visited, pointers, live, is_served }
     }
 
     pub fn is_lent(&self, register: Reg) -> bool {
@@ -59,17 +65,18 @@ impl Survey {
     }
 
     /// Whether a call can do without a frame in the state: no other routine looks for its storage
-    /// there, it has no elements of its own at first, and its only aliases are parameters.
-    pub fn can_open(&self, code: &Code, id: RoutineId) -> bool {
+    /// there, it needs no elements to be allocated, and its only aliases are parameters.
+    pub fn can_open(&self, code: &Code, id: RoutineId, purpose: Purpose) -> bool {
         let (routine, locals) = (&code[id], &code[id].locals);
         let is_reference = |&&parameter: &&Parameter| match parameter {
             Parameter::Register(register) => matches!(code[register].kind, RegisterKind::Alias(_)),
             Parameter::Array(_) => true,
         };
+        let is_served = || *self.is_served[id.index()].get_or_init(|| scratch::can_serve(code, id));
         !routine.body.is_empty()
             && !self.is_visited[id.index()]
             && locals.registers.len() <= Privates::BITS as usize
-            && locals.arrays.iter().all(|&array| code[array].shape.dimensions[0].fixed_len().is_none())
+            && (scratch::fixed_arrays(code, id).next().is_none() || (purpose == Purpose::Sweep && is_served()))
             && locals.links.len() == locals.arrays.len() + routine.parameters.iter().filter(is_reference).count()
     }
 

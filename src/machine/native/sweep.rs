@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::binary::{Binary, HOST};
 use super::plan::Plan;
+use super::scratch::Scratch;
 use super::shelf::most_nodes;
 use super::survey::Survey;
 use super::translate::{Subject, Trial};
@@ -29,6 +30,7 @@ pub(super) const FIRST: usize = TOTALS.end;
 pub(crate) struct Sweep<'a> {
     code: &'a Code,
     binary: Binary,
+    scratch: Scratch,
     /// The most inputs of one visit. Without a loop, none of them looks at the fuel.
     most_inputs: u64,
 }
@@ -55,9 +57,10 @@ impl<'a> Sweep<'a> {
         let (processor, survey) = (HOST.as_deref()?, &Survey::of(code));
         let most = most_nodes(allowance(limits.max_memory)).checked_sub(size)?;
         let plan = &Plan::sweep(code, survey, routines, most)?;
-        let translation = Subject { code, survey, plan, processor }.sweep(fields, most, judge)?;
-        let most_inputs = 16 * MOST_STEPS / (size + plan.nodes.len()) as u64;
-        Some(Sweep { code, binary: Binary::new(code, plan, translation)?, most_inputs })
+        let scratch = Scratch::of(code, plan);
+        let translation = Subject { code, survey, plan, processor }.sweep(fields, &scratch, most, judge)?;
+        let most_inputs = 16 * MOST_STEPS / ((size + plan.nodes.len()) as u64 + scratch.size(code));
+        Some(Sweep { code, binary: Binary::new(code, plan, translation)?, scratch, most_inputs })
     }
 
     /// `state` is as a run would start from. No run may take more than `max_steps`.
@@ -82,8 +85,10 @@ impl<'a> Sweep<'a> {
         for (cells, &pattern) in workspace[FIRST..][..2 * first.len()].chunks_mut(2).zip(first) {
             cells.copy_from_slice(&[pattern as u64, (pattern >> 64) as u64]);
         }
-        let visit =
-            self.binary.run((code, words), state, (&mut workspace, &mut []), [max_steps.min(MOST_STEPS), u64::MAX])?;
+        let bounds = [max_steps.min(MOST_STEPS), u64::MAX];
+        let visit = self.scratch.lend((code, words), state, |state| {
+            self.binary.run((code, words), state, (&mut workspace, &mut []), bounds)
+        })?;
         let inputs = (workspace[RANK] - start) / stride;
         let [excluded, sum, least, greatest] = workspace[TOTALS].try_into().ok()?;
         Some(Swept { inputs, allowed: inputs - excluded, steps: visit.steps, costs: Costs { sum, least, greatest } })

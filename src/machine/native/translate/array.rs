@@ -13,7 +13,7 @@ use super::storage::VALID;
 use crate::isa::{ArrayId, Path};
 use crate::machine::heap::{Block, BlockId, Role};
 use crate::machine::native::binary::vector_fields;
-use crate::machine::native::plan::NodeId;
+use crate::machine::native::plan::{NodeId, Purpose};
 use crate::machine::native::workspace::{Anchor, ZERO};
 
 /// Where a block has its parts, in bytes: of each vector, the pointer and the length.
@@ -53,6 +53,28 @@ impl Translator<'_> {
             Some(&variable) => self.ir.use_var(variable),
             None => self.anchor(Anchor::Row(array)),
         }
+    }
+
+    /// What a local array names when its routine starts.
+    pub fn first_block(&mut self, array: ArrayId) -> Value {
+        if self.code[array].shape.dimensions[0].fixed_len().is_none() {
+            // The first of all blocks is the empty one.
+            return self.anchor(Anchor::Blocks);
+        }
+        let block = self.anchor(Anchor::Row(array));
+        let [words, len] = self.layout.words.map(|field| self.steady(I64, block, field));
+        let (left, [test, end]) = (self.variable(len), [(); 2].map(|()| self.ir.create_block()));
+        self.ir.ins().jump(test, &[]);
+        self.ir.switch_to_block(test);
+        let before = self.ir.use_var(left);
+        self.ir.go_on_if(before, end);
+        let index = self.ir.ins().iadd_imm_s(before, -1);
+        let (element, zero) = (self.scaled(words, index, self.word.bytes() as usize), self.ir.constant(self.word, 0));
+        self.ir.ins().store(VALID, zero, element, 0);
+        self.ir.def_var(left, index);
+        self.ir.ins().jump(test, &[]);
+        self.ir.enter(end);
+        block
     }
 
     fn descend(&mut self, array: ArrayId, mut block: Value, indices: &[Operand]) -> Value {
@@ -102,6 +124,21 @@ impl Translator<'_> {
         self.element_in(path.array, block, &indices)
     }
 
+    /// The address of an element that may be written.
+    pub fn target(&mut self, node: NodeId, path: &Path) -> Value {
+        if self.plan.purpose == Purpose::Sweep {
+            let block = self.block(node, path.array);
+            self.require_role(block, IntCC::Equal, Role::Scratch);
+        }
+        self.element(node, path)
+    }
+
+    fn require_role(&mut self, block: Value, condition: IntCC, role: Role) {
+        let found = self.steady(I8, block, self.layout.role);
+        let holds = self.ir.ins().icmp_imm_u(condition, found, role as i64);
+        self.ir.require(holds);
+    }
+
     pub fn element_in(&mut self, array: ArrayId, block: Value, indices: &[Operand]) -> Value {
         assert_eq!(indices.len(), self.code[array].shape.dimensions.len(), "an element has every index");
         let (block, offset) = self.locate(array, block, indices);
@@ -126,9 +163,7 @@ impl Translator<'_> {
     pub fn share(&mut self, node: NodeId, to: ArrayId, from: &Path) {
         let block = self.row(node, from);
         // Elements that get a name start to count as space.
-        let role = self.steady(I8, block, self.layout.role);
-        let is_named = self.ir.ins().icmp_imm_u(IntCC::NotEqual, role, Role::Temporary as i64);
-        self.ir.require(is_named);
+        self.require_role(block, IntCC::NotEqual, Role::Temporary);
         let variable = self.storage(node).expect("a frame keeps its pointers").rows[&to];
         self.ir.def_var(variable, block);
     }

@@ -39,7 +39,7 @@ impl Translator<'_> {
         };
         let pass = |(&parameter, argument): (&Parameter, &Argument)| match (parameter, argument) {
             (Parameter::Array(_), Argument::Path(path)) => self.row(node, path),
-            (_, Argument::Path(path)) => self.element(node, path),
+            (_, Argument::Path(path)) => self.target(node, path),
             (_, &Argument::Register(register)) if !is_passed_by_value(code, parameter) => {
                 self.address_of(node, register)
             }

@@ -53,7 +53,7 @@ impl<'a> Translator<'a> {
                 self.assign(node, to, word);
             }
             Action::Store { ref to, value } => {
-                let (element, word) = (self.element(node, to), self.get(node, value));
+                let (element, word) = (self.target(node, to), self.get(node, value));
                 let kept = self.convert(word, code[to.array].shape.element);
                 self.ir.ins().store(VALID, kept, element, 0);
             }

@@ -93,8 +93,7 @@ impl Translator<'_> {
             let is_private =
                 code[register].owner == Some(plan.frames[0].routine) && survey.private(code, register) != 0;
             if is_private || !(survey.is_lent(register) || elsewhere.contains(&register)) {
-                let home = self.home(register);
-                let value = self.ir.ins().load(self.word, VALID, home, 0);
+                let value = self.load_home(register);
                 let variable = self.variable(value);
                 self.taken
                     .places
@@ -113,7 +112,7 @@ impl Translator<'_> {
         self.frames.insert(0, storage);
     }
 
-    /// Gives a frame zeroed registers and empty arrays. An argument is a word, or the address of what is lent.
+    /// Gives a frame zeroed registers and arrays. An argument is a word, or the address of what is lent.
     pub fn open(&mut self, frame: FrameId, arguments: &[Value]) {
         let (code, mut storage) = (self.code, Storage::default());
         let routine = &code[self.plan.frames[frame].routine];
@@ -126,9 +125,8 @@ impl Translator<'_> {
             storage.places.insert(register, place);
         }
         for &array in &routine.locals.arrays {
-            // The first block is the empty one.
-            let empty = self.anchor(Anchor::Blocks);
-            storage.rows.insert(array, self.variable(empty));
+            let block = self.first_block(array);
+            storage.rows.insert(array, self.variable(block));
         }
         for (&parameter, &argument) in given() {
             match parameter {
@@ -144,12 +142,17 @@ impl Translator<'_> {
     }
 
     /// The address of a register in the state.
-    fn home(&mut self, register: Reg) -> Value {
+    pub fn home(&mut self, register: Reg) -> Value {
         if let RegisterKind::Alias(_) = self.code[register].kind {
             return self.anchor(Anchor::Word(register));
         }
         let first = self.anchor(Anchor::Registers);
         self.ir.ins().iadd_imm_u(first, register.index() as i64 * i64::from(self.word.bytes()))
+    }
+
+    pub fn load_home(&mut self, register: Reg) -> Value {
+        let home = self.home(register);
+        self.ir.ins().load(self.word, VALID, home, 0)
     }
 
     fn place(&mut self, node: NodeId, register: Reg) -> Place {

@@ -7,8 +7,10 @@ use cranelift_frontend::Variable;
 
 use super::number::{Bounds, Number};
 use super::operand::Operand;
+use super::storage::VALID;
 use super::{Subject, Translation, Translator};
-use crate::isa::{Parameter, RegisterKind, RoutineId};
+use crate::isa::{Parameter, Reg, RegisterKind, RoutineId};
+use crate::machine::native::scratch::Scratch;
 use crate::machine::native::sweep::{END, FIRST, MOST_STEPS, RANK, STRIDE, TOTALS};
 use crate::machine::native::workspace::FUEL;
 use crate::word::Ty;
@@ -17,6 +19,8 @@ use crate::word::Ty;
 pub(crate) struct Trial<'t, 'a> {
     pub(super) translator: &'t mut Translator<'a>,
     arguments: Vec<Operand>,
+    /// The global variables that a run may change, with the words that it starts from.
+    globals: &'t [(Reg, Value)],
     /// Those of [`TOTALS`].
     totals: [Variable; 4],
     /// Where the loop goes on with the next input.
@@ -42,6 +46,7 @@ impl Subject<'_> {
     pub fn sweep(
         self,
         fields: &[(Ty, u64)],
+        scratch: &Scratch,
         budget: usize,
         judge: impl FnOnce(&mut Trial) -> Option<()>,
     ) -> Option<Translation> {
@@ -53,6 +58,7 @@ impl Subject<'_> {
                 .collect::<Vec<_>>()
                 .try_into()
                 .ok()?;
+            let globals: &Vec<_> = &scratch.globals.iter().map(|&it| (it, translator.load_home(it))).collect();
             let (start, next, done) =
                 (translator.ir.create_block(), translator.ir.create_block(), translator.ir.create_block());
             translator.ir.ins().jump(start, &[]);
@@ -62,7 +68,7 @@ impl Subject<'_> {
             let before: Vec<Value> = kept.iter().map(|&(_, variable)| translator.ir.use_var(variable)).collect();
 
             let arguments = translator.fields(before[0], fields);
-            judge(&mut Trial { translator, arguments, totals, next, budget })?;
+            judge(&mut Trial { translator, arguments, globals, totals, next, budget })?;
             translator.ir.ins().jump(next, &[]);
 
             translator.ir.enter(next);
@@ -74,11 +80,11 @@ impl Subject<'_> {
 
             translator.ir.enter(done);
             let after: Vec<Value> = kept.iter().map(|&(_, variable)| translator.ir.use_var(variable)).collect();
-            translator.report(&kept, &after);
+            translator.report(globals, &kept, &after);
             // An input that is not confirmed leaves no trace.
             let failure = translator.ir.failure();
             translator.ir.enter(failure);
-            translator.report(&kept, &before);
+            translator.report(globals, &kept, &before);
             Some(())
         })
     }
@@ -90,7 +96,15 @@ impl Translator<'_> {
         self.variable(value)
     }
 
-    fn report(&mut self, cells: &[(usize, Variable)], values: &[Value]) {
+    fn put_back(&mut self, globals: &[(Reg, Value)]) {
+        for &(global, word) in globals {
+            let home = self.home(global);
+            self.ir.ins().store(VALID, word, home, 0);
+        }
+    }
+
+    fn report(&mut self, globals: &[(Reg, Value)], cells: &[(usize, Variable)], values: &[Value]) {
+        self.put_back(globals);
         cells.iter().zip(values).for_each(|(&(cell, _), &value)| self.set_cell(cell, value));
         self.ir.ins().return_(&[]);
     }
@@ -151,7 +165,8 @@ impl<'t, 'a> Trial<'t, 'a> {
         let (code, plan, translator) = (self.translator.code, self.translator.plan, &mut *self.translator);
         let function = plan.functions[..plan.roots].iter().position(|function| function.routine == routine)?;
         let (nodes, receivers) = (&plan.functions[function].nodes, code.receivers(routine, arguments.len())?);
-        self.budget = self.budget.checked_sub(nodes.len()).filter(|_| code[routine].returned.is_empty())?;
+        self.budget =
+            self.budget.checked_sub(nodes.len() + self.globals.len()).filter(|_| code[routine].returned.is_empty())?;
         let mut passed = Vec::new();
         for &parameter in &code[routine].parameters {
             let Parameter::Register(register) = parameter else { return None };
@@ -168,6 +183,7 @@ impl<'t, 'a> Trial<'t, 'a> {
             });
         }
 
+        translator.put_back(self.globals);
         let before = translator.pay(0);
         translator.open(plan.nodes[nodes.start].frame, &passed);
         let ending = translator.body(function)?;
