@@ -203,7 +203,7 @@ proptest! {
         max_steps in prop_oneof![0..3000_u64, Just(20_000)],
     ) {
         let options = format!("- -n {n} --input-bits 3 --max-steps {max_steps} --json --requires {requires}");
-        for command in ["check --ensures steps>9", "measure --by n"] {
+        for command in ["check --ensures steps>9", "measure --by n", "measure --by n --cost mmix"] {
             let [native, _, plain] = on_each_engine(&format!("{command} {options}"), &source);
             prop_assert!(plain.code != 2, "{}", plain);
             prop_assert_eq!(native.to_string(), plain.to_string());

@@ -97,6 +97,12 @@ impl Model {
         self.weights.is_some_and(|weights| weights.iter().all(|&weight| weight == 1))
     }
 
+    /// By class, unless a step's cost depends on its values.
+    #[cfg(feature = "jit")]
+    pub(crate) fn weights(&self) -> Option<[u64; Class::ALL.len()]> {
+        self.weights
+    }
+
     pub(crate) fn is_logarithmic(&self) -> bool {
         self.weights.is_none()
     }

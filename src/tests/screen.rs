@@ -11,7 +11,7 @@ use crate::contract::{Finding, Judge, Meter, Screen, Screening};
 use crate::inputs::{Domain, Listing, Space};
 use crate::machine::{Batch, Costs, Swept};
 use crate::word::conformance::seeded;
-use crate::{Compiled, Program};
+use crate::{Compiled, Model, Program};
 
 const REFERENCES: &str = "const squares: array[-1..3] of integer = (1, 0, 1, 4, 9);
     function risky(v: integer): integer; begin risky := 30 div v end;
@@ -170,6 +170,21 @@ fn runs_that_change_globals_and_local_arrays_are_settled_alike() {
         );
         let program = Program::from_text("f.pas", &source).unwrap().requiring("(f(y, x) + tally(x)) mod 3 <> 1");
         compare_each(&program.ensuring("result mod 29 <> 0").compile(16).unwrap(), None)
+    });
+}
+
+#[test]
+fn costs_and_counts_by_class_are_the_judges() {
+    let source = format!(
+        "{REFERENCES} function f(x, y: unsigned): unsigned;
+        begin while x > y do begin x := x div 2; f := result * 3 + depth(x) end; if odd(y) then f := y mod 3 end;"
+    );
+    let model = select(vec!["default = 1", "mul = 10\ndiv = 60", "default = 0\ncall = 4294967296"]);
+    let sum = prop::sample::subsequence(vec!["cost", "count(mul)", "3 * count(branch)", "steps", "depth(y)"], 1..4);
+    try_enough(30, 40, (model, sum, 2..9), |(model, sum, modulus)| {
+        let program = Program::from_text("f.pas", &source).unwrap().with_model(Model::from_toml("m", model).unwrap());
+        let compiled = program.ensuring(&format!("({}) mod {modulus} <> 1", sum.join(" + "))).compile(16).unwrap();
+        Ok(compare_each(&compiled, None)?.min(compare_each(&compiled, Some(Meter::default()))?))
     });
 }
 

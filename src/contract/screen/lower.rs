@@ -13,8 +13,8 @@ use crate::word::{Binary, Ty};
 #[derive(Clone)]
 pub(super) struct Scope<'a> {
     pub code: &'a Code,
-    /// Whether the cost of a run is its steps.
-    pub costs_steps: bool,
+    /// What each of a run's costs stands for. Unless `cost` is among them, it is the steps.
+    pub weighed: &'a [Quantity],
     pub arguments: &'a [Unread],
     pub ran: Option<&'a Ran>,
     /// The variables of the folds around the term, the innermost last.
@@ -76,13 +76,13 @@ impl Scope<'_> {
         terms.iter().map(|term| self.number(trial, term)).collect()
     }
 
-    fn quantity(&self, trial: &mut Trial, quantity: Quantity) -> Option<Number> {
+    pub fn quantity(&self, trial: &mut Trial, quantity: Quantity) -> Option<Number> {
         match quantity {
             Quantity::Argument(position) => trial.read(*self.arguments.get(position)?),
             Quantity::Output(position) => trial.read(*self.ran?.outputs.get(position)?),
             Quantity::Result => trial.read(self.ran?.result?),
-            Quantity::Steps => Some(self.ran?.steps),
-            Quantity::Cost if self.costs_steps => Some(self.ran?.steps),
+            _ if let Some(scale) = self.weighed.iter().position(|&it| it == quantity) => Some(self.ran?.costs[scale]),
+            Quantity::Steps | Quantity::Cost => Some(self.ran?.steps),
             _ => None,
         }
     }

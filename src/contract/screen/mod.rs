@@ -4,9 +4,10 @@
 mod functions;
 mod lower;
 
-use super::{Clause, Contract, Judge, Term};
+use super::{Clause, Contract, Judge, Quantity, Term};
+use crate::cost::{Class, Model};
 use crate::isa::RoutineId;
-use crate::machine::{Batch, Number, Sweep, Swept, Trial};
+use crate::machine::{Batch, Number, Scale, Sweep, Swept, Trial};
 use crate::word::Ty;
 use lower::Scope;
 
@@ -33,22 +34,24 @@ impl<'a> Screen<'a> {
     /// Does what `judge` does, for arguments with these types and so many bits. `None` if it cannot.
     pub fn new(judge: &Judge<'a>, fields: &[(Ty, u64)]) -> Option<Screen<'a>> {
         let (code, options, Contract { routine, requires, .. }) = (judge.code, judge.options(), judge.contract);
-        let costs_steps = options.model.is_unit();
-        if judge.meter.is_some_and(|meter| !(meter.is_cost() && costs_steps)) {
+        if judge.meter.is_some_and(|meter| !meter.is_cost()) {
             return None;
         }
+        let (weighed, scales): (Vec<Quantity>, Vec<Scale>) = scales(judge)?.into_iter().unzip();
         let (terms, mut routines) =
             (|| requires.iter().chain(judge.ensures).map(|clause| &clause.term), vec![*routine]);
         terms().for_each(|term| collect_calls(term, &mut routines));
         let size = terms().map(Term::size).sum::<u64>() * INSTRUCTIONS_PER_TERM;
-        let sweep = Sweep::new(code, fields, &routines, size as usize, options.limits, |trial| {
-            let scope = Scope { code, costs_steps, arguments: &trial.arguments(), ran: None, bound: Vec::new() };
+        let sweep = Sweep::new(code, fields, &routines, &scales, size as usize, options.limits, |trial| {
+            let scope = Scope { code, weighed: &weighed, arguments: &trial.arguments(), ran: None, bound: Vec::new() };
             scope.each_conjunct(trial, requires, |trial, truth| trial.admit(truth))?;
             let ran = trial.call(*routine, scope.arguments)?;
+            let scope = Scope { ran: Some(&ran), ..scope };
             if judge.meter.is_some() {
-                trial.note_cost(&ran);
+                let cost = scope.quantity(trial, Quantity::Cost)?;
+                trial.note_cost(cost);
             }
-            Scope { ran: Some(&ran), ..scope }.each_conjunct(trial, judge.ensures, |trial, truth| trial.require(truth))
+            scope.each_conjunct(trial, judge.ensures, |trial, truth| trial.require(truth))
         });
         sweep.map(Screen)
     }
@@ -62,6 +65,17 @@ impl Scope<'_> {
         }
         Some(())
     }
+}
+
+/// The sums over a run's steps that the judge asks for, beside their number. `None` if one cannot be had.
+fn scales(judge: &Judge) -> Option<Vec<(Quantity, Scale)>> {
+    let is_named = |quantity: Quantity| judge.ensures.iter().any(|clause| clause.mentions(|it| it == quantity));
+    let model = judge.options().model;
+    let cost = (!model.is_unit() && (judge.meter.is_some() || is_named(Quantity::Cost)))
+        .then(|| (Quantity::Cost, model.clone()));
+    let counts = Class::ALL.iter().filter(|&&class| is_named(Quantity::Count(class)));
+    let models = cost.into_iter().chain(counts.map(|&class| (Quantity::Count(class), Model::counting(class))));
+    models.map(|(quantity, model)| Some((quantity, Scale::of(&model)?))).collect()
 }
 
 fn collect_calls(term: &Term, routines: &mut Vec<RoutineId>) {

@@ -15,7 +15,7 @@ pub(crate) fn generate(code: &Code, processor: &str) -> Vec<Vec<u8>> {
     let mut generated = Vec::new();
     for routine in &code.routines {
         let plan = &Plan::region(code, survey, routine.body.clone(), true, usize::MAX).unwrap();
-        for function in (Subject { code, survey, plan, processor }).region().unwrap().functions {
+        for function in (Subject { code, survey, plan, scales: &[], processor }).region().unwrap().functions {
             let mut context = Context::for_function(function);
             let compiled =
                 context.compile(processor, &mut ControlPlane::default()).map_err(|error| error.inner).unwrap();

@@ -23,7 +23,7 @@ pub(super) struct Region {
 
 impl Region {
     pub fn new(code: &Code, survey: &Survey, plan: Plan) -> Option<Region> {
-        let translation = Subject { code, survey, plan: &plan, processor: HOST.as_deref()? }.region()?;
+        let translation = Subject { code, survey, plan: &plan, scales: &[], processor: HOST.as_deref()? }.region()?;
         let layouts = numbered(&translation.layouts, 2 * plan.nodes.len());
         Some(Region { binary: Binary::new(code, &plan, translation)?, plan, layouts })
     }

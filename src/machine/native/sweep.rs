@@ -8,7 +8,7 @@ use super::plan::Plan;
 use super::scratch::Scratch;
 use super::shelf::most_nodes;
 use super::survey::Survey;
-use super::translate::{Subject, Trial};
+use super::translate::{Scale, Subject, Trial};
 use super::workspace::OWN;
 use crate::isa::{Code, RoutineId};
 use crate::machine::engine::{ENGINE, Engine, allowance, compiles};
@@ -24,7 +24,7 @@ pub(super) const END: usize = OWN + 1;
 pub(super) const STRIDE: usize = OWN + 2;
 /// The inputs that were excluded, and the sum, the least and the greatest of the others' costs.
 pub(super) const TOTALS: Range<usize> = OWN + 3..OWN + 7;
-/// Two cells for each argument of [`Batch::first`].
+/// Two cells for each argument of [`Batch::first`]. One for each scale follows.
 pub(super) const FIRST: usize = TOTALS.end;
 
 pub(crate) struct Sweep<'a> {
@@ -42,11 +42,12 @@ impl<'a> Sweep<'a> {
     }
 
     /// `fields` has the type and the bits of each argument. `judge` writes what is done with an input,
-    /// which may be to call `routines`. `size` is about how many instructions that comes to.
+    /// which may be to call `routines`. Each call's cost is taken on `scales`. `size` is about how many instructions that comes to.
     pub fn new(
         code: &'a Code,
         fields: &[(Ty, u64)],
         routines: &[RoutineId],
+        scales: &[Scale],
         size: usize,
         limits: Limits,
         judge: impl FnOnce(&mut Trial) -> Option<()>,
@@ -55,10 +56,10 @@ impl<'a> Sweep<'a> {
             return None;
         }
         let (processor, survey) = (HOST.as_deref()?, &Survey::of(code));
-        let most = most_nodes(allowance(limits.max_memory)).checked_sub(size)?;
+        let most = most_nodes(allowance(limits.max_memory) / (1 + scales.len() as u64)).checked_sub(size)?;
         let plan = &Plan::sweep(code, survey, routines, most)?;
         let scratch = Scratch::of(code, plan);
-        let translation = Subject { code, survey, plan, processor }.sweep(fields, &scratch, most, judge)?;
+        let translation = Subject { code, survey, plan, scales, processor }.sweep(fields, &scratch, most, judge)?;
         let most_inputs = 16 * MOST_STEPS / ((size + plan.nodes.len()) as u64 + scratch.size(code));
         Some(Sweep { code, binary: Binary::new(code, plan, translation)?, scratch, most_inputs })
     }

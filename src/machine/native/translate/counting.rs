@@ -3,8 +3,8 @@
 
 use std::ops::Range;
 
+use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_frontend::Variable;
 
 use super::Translator;
@@ -65,7 +65,7 @@ impl Translator<'_> {
                 self.ir.def_var(crossed.passes, zero);
             } else {
                 let passes = self.ir.use_var(crossed.passes);
-                self.add_to_counter(crossed.last, passes);
+                self.add_to_cell(OWN + crossed.last, passes);
             }
         }
     }
@@ -78,13 +78,7 @@ impl Translator<'_> {
             self.ir.def_var(passes, after);
         } else if self.is_counted() {
             let one = self.ir.ins().iconst(I64, 1);
-            self.add_to_counter(counter, one);
+            self.add_to_cell(OWN + counter, one);
         }
-    }
-
-    fn add_to_counter(&mut self, counter: usize, times: Value) {
-        let before = self.cell(OWN + counter);
-        let after = self.ir.ins().iadd(before, times);
-        self.set_cell(OWN + counter, after);
     }
 }

@@ -72,9 +72,11 @@ impl Translator<'_> {
 
     fn node(&mut self, course: &mut Course, node: NodeId) {
         let (next, pc) = (self.plan.nodes[node].next, self.plan.nodes[node].pc);
-        let steps = i64::from(self.code.instructions[pc].class().is_some());
         let owed = course.debt;
-        course.debt += steps;
+        if let Some(class) = self.code.instructions[pc].class() {
+            course.debt += 1;
+            self.weigh(class);
+        }
         match next {
             Next::Exit => {
                 let failure = self.ir.failure();

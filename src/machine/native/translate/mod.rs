@@ -13,6 +13,7 @@ mod operand;
 mod operation;
 mod storage;
 mod trial;
+mod weighing;
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -33,6 +34,7 @@ use integers::Integers;
 pub(crate) use number::{Bounds, Number};
 use storage::Storage;
 pub(crate) use trial::{Ran, Trial, Unread};
+pub(crate) use weighing::Scale;
 
 /// With more items of records for each node, compiling would take more time and memory than it is allowed.
 const MOST_RECORDED_PER_NODE: usize = 32;
@@ -52,6 +54,8 @@ pub(super) struct Subject<'a> {
     pub code: &'a Code,
     pub survey: &'a Survey,
     pub plan: &'a Plan,
+    /// Those of a sweep.
+    pub scales: &'a [Scale],
     pub processor: &'a dyn TargetIsa,
 }
 
@@ -60,6 +64,7 @@ pub(super) struct Translator<'a> {
     code: &'a Code,
     survey: &'a Survey,
     plan: &'a Plan,
+    scales: &'a [Scale],
     translation: &'a mut Translation,
     ir: Integers<'a>,
     /// The integer that holds a word.
@@ -124,7 +129,7 @@ impl Subject<'_> {
         signature: Signature,
         body: impl FnOnce(&mut Translator, &[Value]) -> Option<()>,
     ) -> Option<()> {
-        let Subject { code, survey, plan, processor } = self;
+        let Subject { code, survey, plan, scales, processor } = self;
         let mut function = Function::with_name_signature(UserFuncName::default(), signature);
         let mut context = FunctionBuilderContext::new();
         let builder = FunctionBuilder::new(&mut function, &mut context);
@@ -138,6 +143,7 @@ impl Subject<'_> {
             code,
             survey,
             plan,
+            scales,
             translation,
             ir,
             word: self.word(),

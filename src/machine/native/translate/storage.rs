@@ -41,6 +41,12 @@ impl Translator<'_> {
         self.ir.ins().store(MemFlagsData::trusted(), value, self.workspace, 8 * cell as i32);
     }
 
+    pub fn add_to_cell(&mut self, cell: usize, amount: Value) {
+        let before = self.cell(cell);
+        let after = self.ir.ins().iadd(before, amount);
+        self.set_cell(cell, after);
+    }
+
     /// Reads what cannot change while the code runs, so that the load may move out of loops.
     pub fn steady(&mut self, ty: Type, address: Value, offset: usize) -> Value {
         self.ir.ins().load(ty, VALID.with_readonly().with_can_move(), address, offset as i32)

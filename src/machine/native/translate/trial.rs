@@ -39,6 +39,8 @@ pub(crate) struct Ran {
     /// One for each of [`crate::isa::Code::outputs`].
     pub outputs: Vec<Unread>,
     pub steps: Number,
+    /// On each of the sweep's scales.
+    pub costs: Vec<Number>,
 }
 
 impl Subject<'_> {
@@ -50,7 +52,7 @@ impl Subject<'_> {
         budget: usize,
         judge: impl FnOnce(&mut Trial) -> Option<()>,
     ) -> Option<Translation> {
-        self.translate(FIRST + 2 * fields.len(), |translator| {
+        self.translate(FIRST + 2 * fields.len() + self.scales.len(), |translator| {
             let [rank, totals @ ..]: [Variable; 5] = [RANK]
                 .into_iter()
                 .chain(TOTALS)
@@ -153,8 +155,8 @@ impl<'t, 'a> Trial<'t, 'a> {
         ir.enter(onward);
     }
 
-    pub fn note_cost(&mut self, ran: &Ran) {
-        let (ir, cost) = (&mut self.translator.ir, ran.steps.value);
+    pub fn note_cost(&mut self, Number { value: cost, .. }: Number) {
+        let ir = &mut self.translator.ir;
         let [_, sum, least, greatest] = self.totals.map(|total| ir.use_var(total));
         let updated = [ir.ins().iadd(sum, cost), ir.ins().umin(least, cost), ir.ins().umax(greatest, cost)];
         self.totals[1..].iter().zip(updated).for_each(|(&total, value)| ir.def_var(total, value));
@@ -184,6 +186,7 @@ impl<'t, 'a> Trial<'t, 'a> {
         }
 
         translator.put_back(self.globals);
+        translator.clear_costs();
         let before = translator.pay(0);
         translator.open(plan.nodes[nodes.start].frame, &passed);
         let ending = translator.body(function)?;
@@ -198,7 +201,7 @@ impl<'t, 'a> Trial<'t, 'a> {
         let outputs = outputs.collect::<Option<_>>()?;
         let steps =
             Number { value: translator.ir.ins().isub(before, after), bounds: Bounds::new(0, MOST_STEPS.into()) };
-        Some(Ran { result, outputs, steps })
+        Some(Ran { result, outputs, steps, costs: translator.costs() })
     }
 
     /// The first arm if `truth` holds, else the second. Only that one is evaluated.
