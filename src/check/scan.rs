@@ -78,7 +78,7 @@ impl Scan<'_> {
             if let (Inputs::All(listing), None) = (self.inputs, &screen)
                 && Screen::pays((total - done).min(4 * done))
             {
-                screen = Some(listing.fields().and_then(|fields| Screen::new(&crew.judge(crew.options), fields)));
+                screen = Some(listing.fields().and_then(|fields| Screen::new(&crew.judge(crew.options), &fields)));
             }
             let screen = screen.as_ref().and_then(Option::as_ref);
             let size = ((end - done) / 256).max(1);

@@ -3,8 +3,7 @@
 use std::marker::PhantomData;
 
 use super::Judge;
-use crate::machine::{Batch, Swept};
-use crate::word::Ty;
+use crate::machine::{Batch, Field, Swept};
 
 pub(crate) struct Screen<'a>(PhantomData<&'a ()>);
 
@@ -15,7 +14,7 @@ impl<'a> Screen<'a> {
         false
     }
 
-    pub fn new(_: &Judge<'a>, _fields: &[(Ty, u64)]) -> Option<Screen<'a>> {
+    pub fn new(_: &Judge<'a>, _fields: &[Field]) -> Option<Screen<'a>> {
         None
     }
 }

@@ -5,8 +5,8 @@ use dashu_int::UBig;
 use super::narrow::{Cell, hull};
 use super::span::{self, Span};
 use super::{Domain, Space, patterns};
-use crate::machine::{Batch, Options};
-use crate::word::{Ty, Value};
+use crate::machine::{Batch, Digit, Field, Options};
+use crate::word::Value;
 
 /// The work after which a list of inputs that depend on each other is given up.
 const SOLVING_WORK: u64 = 4_000_000_000;
@@ -22,9 +22,31 @@ pub(crate) struct Listing<'a> {
 
 enum Form {
     Whole,
-    /// Each slot's patterns, and how many they are.
-    Product(Vec<(Vec<Span>, u64)>),
+    Product(Vec<Factor>),
     Rows(Vec<Vec<UBig>>),
+}
+
+/// The patterns of one slot.
+#[derive(Clone)]
+struct Factor {
+    spans: Vec<Span>,
+    /// How many they are, and how far apart those in the middle are.
+    digit: Digit,
+    /// Whether they all are.
+    is_even: bool,
+}
+
+impl Factor {
+    fn new(spans: Vec<Span>, count: u64) -> Factor {
+        let step = span::progression(&spans, count / 2).map_or(1, |[_, step]| step);
+        let factor = Factor { spans, digit: Digit { radix: count, step }, is_even: false };
+        Factor { is_even: factor.run_from(0) >= count, ..factor }
+    }
+
+    /// How many patterns from that at `index` on are a step apart.
+    fn run_from(&self, index: u64) -> u64 {
+        span::progression(&self.spans, index).filter(|&[_, step]| step == self.digit.step).map_or(1, |[len, _]| len)
+    }
 }
 
 impl<'a> Listing<'a> {
@@ -40,7 +62,7 @@ impl<'a> Listing<'a> {
             let spans = set.spans();
             let count = u64::try_from(span::total(&spans)).ok()?;
             len = len.checked_mul(count.checked_pow(size.try_into().ok()?)?).filter(|&len| len <= most)?;
-            factors.extend(std::iter::repeat_n((spans, count), size as usize));
+            factors.extend(std::iter::repeat_n(Factor::new(spans, count), size as usize));
         }
         Some(Listing { domain: space.domain, form: Form::Product(factors), len, bytes: 0 })
     }
@@ -80,7 +102,7 @@ impl<'a> Listing<'a> {
             Form::Rows(rows) => rows[rank as usize].clone(),
             Form::Product(factors) => {
                 let mut patterns = Vec::with_capacity(factors.len());
-                for (spans, count) in factors.iter().rev() {
+                for Factor { spans, digit: Digit { radix: count, .. }, .. } in factors.iter().rev() {
                     patterns.push(span::nth(spans, (rank % count).into()));
                     rank /= count;
                 }
@@ -99,27 +121,47 @@ impl<'a> Listing<'a> {
         }
     }
 
-    /// The type and the bits of each argument, unless one is an array.
-    pub fn fields(&self) -> Option<&'a [(Ty, u64)]> {
-        (!self.domain.has_arrays()).then_some(&self.domain.parameters)
+    /// How the ranks of a batch make the arguments, unless one is an array.
+    pub fn fields(&self) -> Option<Vec<Field>> {
+        let mut digits = self.digits().into_iter();
+        let fields = self.domain.parameters.iter().zip(self.domain.sizes());
+        let field = |(&(ty, width), size)| Field { ty, width, digits: digits.by_ref().take(size as usize).collect() };
+        (!self.domain.has_arrays()).then(|| fields.map(field).collect())
+    }
+
+    /// One for each slot. Those that do not vary within a batch have the radix 1.
+    fn digits(&self) -> Vec<Digit> {
+        const FIXED: Digit = Digit { radix: 1, step: 1 };
+        match &self.form {
+            Form::Whole => self.domain.slots().map(|(_, width)| Digit { radix: 1 << width, step: 1 }).collect(),
+            Form::Rows(_) => self.domain.slots().map(|_| FIXED).collect(),
+            Form::Product(factors) => {
+                let leader = leader(factors).unwrap_or(0);
+                let digit = |(slot, factor): (usize, &Factor)| if slot < leader { FIXED } else { factor.digit };
+                factors.iter().enumerate().map(digit).collect()
+            }
+        }
     }
 
     /// The input of rank `rank`, and as many of those that follow it `stride` apart as are in step with
     /// it; at most `most` in all.
     pub fn batch(&self, rank: u64, stride: u64, most: u64) -> Option<Batch> {
-        let [len, step] = match &self.form {
-            Form::Whole => {
-                let (first, stride) = (vec![0; self.domain.parameters.len()], stride.min(self.len));
-                return Some(Batch { first, start: rank, stride, len: most });
+        let (start, end) = match &self.form {
+            Form::Product(factors) if let Some(leader) = leader(factors) => {
+                let round: u64 = factors[leader + 1..].iter().map(|factor| factor.digit.radix).product();
+                (rank % round, round * factors[leader].run_from(rank / round % factors[leader].digit.radix))
             }
-            Form::Product(factors) => factors.last().and_then(|(spans, count)| span::progression(spans, rank % count)),
-            Form::Rows(_) => None,
-        }
-        .unwrap_or([1; 2]);
-        let first = self.patterns(rank).iter().map(|pattern| pattern.try_into().ok()).collect::<Option<_>>()?;
-        let (len, distance) = (len.div_ceil(stride).min(most), step.saturating_mul(stride).min(1 << 61));
-        Some(Batch { first, start: 0, stride: distance, len: len.min((1 << 61) / distance) })
+            Form::Whole | Form::Product(_) => (rank, self.len),
+            Form::Rows(_) => (0, 1),
+        };
+        let first = self.patterns(rank - start).iter().map(|it| it.try_into().ok()).collect::<Option<_>>()?;
+        Some(Batch { first, start, stride: stride.min(end), len: (end - start).div_ceil(stride).min(most) })
     }
+}
+
+/// The last slot whose patterns are not all equally far apart. A batch ends where they fall out of step.
+fn leader(factors: &[Factor]) -> Option<usize> {
+    factors.iter().rposition(|factor| !factor.is_even)
 }
 
 struct Solver<'a> {

@@ -1,7 +1,24 @@
 //! Inputs in a row, and what a sweep made of them.
 
-/// The inputs of `len` ranks, from `start` on and `stride` apart; none reaches 2^62. A rank has a field for
-/// each argument, the last in its lowest bits, which is added to that argument's pattern in `first`.
+use crate::word::Ty;
+
+/// How the rank of an input makes one of its arguments. The rank is read as a number of mixed radix, with a
+/// digit for each word of the input, and the last word's counting least.
+pub(crate) struct Field {
+    pub ty: Ty,
+    /// How many low bits of a word may be set.
+    pub width: u64,
+    pub digits: Vec<Digit>,
+}
+
+/// A word's pattern is that in [`Batch::first`], and `step` for each unit of its digit.
+#[derive(Clone, Copy)]
+pub(crate) struct Digit {
+    pub radix: u64,
+    pub step: u64,
+}
+
+/// The inputs of `len` ranks, from `start` on and `stride` apart; none reaches 2^62.
 pub(crate) struct Batch {
     pub first: Vec<u128>,
     pub start: u64,

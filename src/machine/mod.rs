@@ -28,7 +28,7 @@ mod step;
 mod stop;
 mod view;
 
-pub(crate) use batch::{Batch, Costs, Swept};
+pub(crate) use batch::{Batch, Costs, Digit, Field, Swept};
 pub(crate) use calls::Calls;
 pub(crate) use entry::Nested;
 pub(crate) use host::{Event, Host, Silent, Streams};

@@ -9,7 +9,7 @@ use proptest::test_runner::{TestRunner, contextualize_config};
 
 use crate::contract::{Finding, Judge, Meter, Screen, Screening};
 use crate::inputs::{Domain, Listing, Space};
-use crate::machine::{Batch, Costs, Swept};
+use crate::machine::{Batch, Costs, Digit, Field, Swept};
 use crate::word::conformance::seeded;
 use crate::{Compiled, Model, Program};
 
@@ -76,13 +76,19 @@ fn judged(judge: &mut Judge, inputs: impl Iterator<Item = Vec<crate::Value>>) ->
     swept
 }
 
+/// Fields for batches of one input.
+fn fixed(domain: &Domain) -> Vec<Field> {
+    let digits = || vec![Digit { radix: 1, step: 1 }];
+    domain.parameters.iter().map(|&(ty, width)| Field { ty, width, digits: digits() }).collect()
+}
+
 /// Holds the loop to the judge on `requires`, which asks for bit k of a term, for each x and y and for
 /// a choice of k. Gives how many inputs the loop settled.
 fn compare_bits(compiled: &Compiled, patterns: &[[u128; 2]]) -> Result<u64, TestCaseError> {
     let (code, contract) = (&*compiled.code, compiled.contract());
     let domain = Domain::of(code, contract.routine, None);
     let mut judge = Judge::new(code, contract, compiled.options()).measuring(Meter::default());
-    let Some(screen) = Screen::new(&judge, &domain.parameters) else { return Ok(0) };
+    let Some(screen) = Screen::new(&judge, &fixed(&domain)) else { return Ok(0) };
     let mut settled = 0;
     for (&[x, y], k) in patterns.iter().flat_map(|pair| [0, 1, 2, 5, 31, 62, 63, 64, 65, 126, 127].map(|k| (pair, k))) {
         let batch = || Some(Batch { first: vec![x, y, k], start: 0, stride: 1, len: 1 });
@@ -196,9 +202,10 @@ fn compare_each(compiled: &Compiled, meter: Option<Meter>) -> Result<u64, TestCa
         if let Some(meter) = meter { judge.measuring(meter) } else { judge }
     };
     let (domain, mut sweeper, mut oracle) = (Domain::of(code, contract.routine, Some(3)), judge(), judge());
-    let (screen, mut settled) = (Screen::new(&sweeper, &domain.parameters).unwrap(), 0);
+    let listing = Listing::whole(&domain);
+    let (screen, mut settled) = (Screen::new(&sweeper, &listing.fields().unwrap()).unwrap(), 0);
     for start in 0..64 {
-        let batch = || Some(Batch { first: vec![0; 2], start, stride: 1, len: 64 - start });
+        let batch = || listing.batch(start, 1, 64 - start);
         let Some(swept) = Screening::new(Some(&screen)).pass(&mut sweeper, batch) else { continue };
         let inputs = (start..start + swept.inputs).map(|rank| domain.input([rank >> 3, rank & 7].map(UBig::from)));
         let expected = judged(&mut oracle, inputs);
@@ -211,8 +218,21 @@ fn compare_each(compiled: &Compiled, meter: Option<Meter>) -> Result<u64, TestCa
 /// A batch is a part of the listing, whatever form `requires` gives that and however it is dealt out.
 #[test]
 fn a_batch_holds_the_inputs_that_follow_in_the_listing() {
-    let conditions =
-        ["true", "y > -3", "y mod 3 = 1", "y and 4 = 0", "y and 1 = 1", "x < y", "(y < -9) or (y > 9)", "x = 2"];
+    let conditions = [
+        "true",
+        "y > -3",
+        "y mod 3 = 1",
+        "y and 4 = 0",
+        "y and 1 = 1",
+        "x < y",
+        "(y < -9) or (y > 9)",
+        "x = 2",
+        "y = 2",
+        "x mod 3 = 1",
+        "(y >= 1) and (y <= 3)",
+        "(x = 0) or (x mod 4 = 1)",
+        "x and 2 = 0",
+    ];
     let subjects =
         (prop::collection::vec(select(conditions.to_vec()), 2), select(vec![None, Some(3)]), 1..5_u64, 2..200_u64);
     try_enough(100, 5, subjects, |(conditions, input_bits, stride, modulus)| {
@@ -226,13 +246,14 @@ fn a_batch_holds_the_inputs_that_follow_in_the_listing() {
         let (code, contract, options) = (&*compiled.code, compiled.contract(), compiled.options());
         let domain = Domain::of(code, contract.routine, input_bits);
         let (space, mut judge) = (Space::new(code, contract, &domain), Judge::new(code, contract, options));
-        let (screen, mut settled) = (Screen::new(&judge, &domain.parameters).unwrap(), 0);
+        let mut settled = 0;
         let listings = [
             Some(Listing::whole(&domain)),
             Listing::product(&space, 1 << 20),
             Listing::solved(&space, 1 << 20, options),
         ];
-        for listing in listings.iter().flatten() {
+        for listing in listings.iter().flatten().filter(|listing| listing.len > 0) {
+            let screen = Screen::new(&judge, &listing.fields().unwrap()).unwrap();
             for rank in (0..listing.len).step_by(1 + listing.len as usize / 16) {
                 let batch = listing.batch(rank, stride, (listing.len - rank).div_ceil(stride).min(200)).unwrap();
                 let input = |index: u64| {

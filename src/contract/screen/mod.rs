@@ -7,8 +7,7 @@ mod lower;
 use super::{Clause, Contract, Judge, Quantity, Term};
 use crate::cost::{Class, Model};
 use crate::isa::RoutineId;
-use crate::machine::{Batch, Number, Scale, Sweep, Swept, Trial};
-use crate::word::Ty;
+use crate::machine::{Batch, Field, Number, Scale, Sweep, Swept, Trial};
 use lower::Scope;
 
 /// About the machine's instructions that a term is worth.
@@ -31,8 +30,8 @@ impl<'a> Screen<'a> {
         Sweep::pays(inputs)
     }
 
-    /// Does what `judge` does, for arguments with these types and so many bits. `None` if it cannot.
-    pub fn new(judge: &Judge<'a>, fields: &[(Ty, u64)]) -> Option<Screen<'a>> {
+    /// Does what `judge` does, for the inputs of these fields. `None` if it cannot.
+    pub fn new(judge: &Judge<'a>, fields: &[Field]) -> Option<Screen<'a>> {
         let (code, options, Contract { routine, requires, .. }) = (judge.code, judge.options(), judge.contract);
         if judge.meter.is_some_and(|meter| !meter.is_cost()) {
             return None;

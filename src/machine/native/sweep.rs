@@ -12,8 +12,8 @@ use super::translate::{Scale, Subject, Trial};
 use super::workspace::OWN;
 use crate::isa::{Code, RoutineId};
 use crate::machine::engine::{ENGINE, Engine, allowance, compiles};
-use crate::machine::{Batch, Costs, Limits, State, Swept};
-use crate::word::{Ty, Words};
+use crate::machine::{Batch, Costs, Field, Limits, State, Swept};
+use crate::word::Words;
 
 /// The most steps of one visit, and so about the most between two looks at the clock.
 pub(super) const MOST_STEPS: u64 = 1 << 20;
@@ -24,7 +24,7 @@ pub(super) const END: usize = OWN + 1;
 pub(super) const STRIDE: usize = OWN + 2;
 /// The inputs that were excluded, and the sum, the least and the greatest of the others' costs.
 pub(super) const TOTALS: Range<usize> = OWN + 3..OWN + 7;
-/// Two cells for each argument of [`Batch::first`]. One for each scale follows.
+/// Two cells for each pattern of [`Batch::first`]. One for each scale follows.
 pub(super) const FIRST: usize = TOTALS.end;
 
 pub(crate) struct Sweep<'a> {
@@ -41,11 +41,11 @@ impl<'a> Sweep<'a> {
         inputs >= 1 << 13 || *ENGINE == Engine::Native
     }
 
-    /// `fields` has the type and the bits of each argument. `judge` writes what is done with an input,
-    /// which may be to call `routines`. Each call's cost is taken on `scales`. `size` is about how many instructions that comes to.
+    /// `judge` writes what is done with an input, which may be to call `routines`, and `size` is about how
+    /// many instructions that comes to. Each call's cost is taken on `scales`.
     pub fn new(
         code: &'a Code,
-        fields: &[(Ty, u64)],
+        fields: &[Field],
         routines: &[RoutineId],
         scales: &[Scale],
         size: usize,

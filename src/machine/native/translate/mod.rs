@@ -6,6 +6,7 @@ mod comparison;
 mod counting;
 mod exit;
 mod flow;
+mod input;
 mod instruction;
 mod integers;
 mod number;

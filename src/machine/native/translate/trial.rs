@@ -10,10 +10,10 @@ use super::operand::Operand;
 use super::storage::VALID;
 use super::{Subject, Translation, Translator};
 use crate::isa::{Parameter, Reg, RegisterKind, RoutineId};
+use crate::machine::Field;
 use crate::machine::native::scratch::Scratch;
 use crate::machine::native::sweep::{END, FIRST, MOST_STEPS, RANK, STRIDE, TOTALS};
 use crate::machine::native::workspace::FUEL;
-use crate::word::Ty;
 
 /// Writes the code for one input. A method gives `None` for what cannot be compiled.
 pub(crate) struct Trial<'t, 'a> {
@@ -47,12 +47,13 @@ impl Subject<'_> {
     /// `budget` is the most nodes to compile, since each call has a copy of its routine's.
     pub fn sweep(
         self,
-        fields: &[(Ty, u64)],
+        fields: &[Field],
         scratch: &Scratch,
         budget: usize,
         judge: impl FnOnce(&mut Trial) -> Option<()>,
     ) -> Option<Translation> {
-        self.translate(FIRST + 2 * fields.len() + self.scales.len(), |translator| {
+        let words: usize = fields.iter().map(|field| field.digits.len()).sum();
+        self.translate(FIRST + 2 * words + self.scales.len(), |translator| {
             let [rank, totals @ ..]: [Variable; 5] = [RANK]
                 .into_iter()
                 .chain(TOTALS)
@@ -69,7 +70,7 @@ impl Subject<'_> {
             let kept: Vec<(usize, Variable)> = kept().collect();
             let before: Vec<Value> = kept.iter().map(|&(_, variable)| translator.ir.use_var(variable)).collect();
 
-            let arguments = translator.fields(before[0], fields);
+            let arguments = translator.input(before[0], fields).concat();
             judge(&mut Trial { translator, arguments, globals, totals, next, budget })?;
             translator.ir.ins().jump(next, &[]);
 
@@ -109,25 +110,6 @@ impl Translator<'_> {
         self.put_back(globals);
         cells.iter().zip(values).for_each(|(&(cell, _), &value)| self.set_cell(cell, value));
         self.ir.ins().return_(&[]);
-    }
-
-    /// The arguments of the input of this rank.
-    fn fields(&mut self, rank: Value, fields: &[(Ty, u64)]) -> Vec<Operand> {
-        let (n, mut below) = (self.code.bits, fields.iter().map(|&(_, width)| width).sum::<u64>());
-        let field = |(index, &(ty, width)): (usize, &(Ty, u64))| {
-            below -= width;
-            let mut pattern = self.steady(self.word, self.workspace, 8 * (FIRST + 2 * index));
-            if below < 64 {
-                let field = self.ir.ins().ushr_imm_u(rank, below as i64);
-                let field = self.ir.resize(field, self.word, false);
-                pattern = self.ir.ins().iadd(pattern, field);
-            }
-            if width >= ty.width(n) {
-                return Operand::new(self.cut(pattern, ty), ty, n);
-            }
-            Operand { value: self.ir.extend(pattern, width, false), ty, least: 0, greatest: (1 << width) - 1 }
-        };
-        fields.iter().enumerate().map(field).collect()
     }
 }
 
