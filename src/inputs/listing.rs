@@ -121,12 +121,18 @@ impl<'a> Listing<'a> {
         }
     }
 
-    /// How the ranks of a batch make the arguments, unless one is an array.
+    /// How the ranks of a batch make the arguments, unless an array is long or has rows.
     pub fn fields(&self) -> Option<Vec<Field>> {
+        let Domain { parameters, shapes, .. } = self.domain;
+        if self.domain.elements() > Field::MOST_ELEMENTS || shapes.iter().any(|shape| shape.len() > 1) {
+            return None;
+        }
         let mut digits = self.digits().into_iter();
-        let fields = self.domain.parameters.iter().zip(self.domain.sizes());
-        let field = |(&(ty, width), size)| Field { ty, width, digits: digits.by_ref().take(size as usize).collect() };
-        (!self.domain.has_arrays()).then(|| fields.map(field).collect())
+        let field = |(&(ty, width), shape): (_, &Vec<u64>)| {
+            let len = shape.first().map_or(1, |&len| len as usize);
+            Field { ty, width, is_row: !shape.is_empty(), digits: digits.by_ref().take(len).collect() }
+        };
+        Some(parameters.iter().zip(shapes).map(field).collect())
     }
 
     /// One for each slot. Those that do not vary within a batch have the radix 1.

@@ -8,7 +8,14 @@ pub(crate) struct Field {
     pub ty: Ty,
     /// How many low bits of a word may be set.
     pub width: u64,
+    /// Whether it is an array, with a digit for each element. Else it has one.
+    pub is_row: bool,
     pub digits: Vec<Digit>,
+}
+
+impl Field {
+    /// Of all fields together, since each has code of its own. With more that vary, the inputs are too many anyway.
+    pub const MOST_ELEMENTS: u64 = 64;
 }
 
 /// A word's pattern is that in [`Batch::first`], and `step` for each unit of its digit.

@@ -39,7 +39,7 @@ pub(crate) use native::Shelf;
 #[cfg(all(test, feature = "jit"))]
 pub(crate) use native::foreign;
 #[cfg(feature = "jit")]
-pub(crate) use native::{Bounds, Number, Ran, Scale, Sweep, Trial, Unread};
+pub(crate) use native::{Bounds, Datum, Number, Ran, Row, Scale, Sweep, Trial};
 pub(crate) use outcome::{Outcome, Record};
 pub(crate) use space::Gauge;
 pub(crate) use state::State;

@@ -8,7 +8,7 @@ use proptest::sample::select;
 use proptest::test_runner::{TestRunner, contextualize_config};
 
 use crate::contract::{Finding, Judge, Meter, Screen, Screening};
-use crate::inputs::{Domain, Listing, Space};
+use crate::inputs::{Domain, Lengths, Listing, Space};
 use crate::machine::{Batch, Costs, Digit, Field, Swept};
 use crate::word::conformance::seeded;
 use crate::{Compiled, Model, Program};
@@ -79,7 +79,7 @@ fn judged(judge: &mut Judge, inputs: impl Iterator<Item = Vec<crate::Value>>) ->
 /// Fields for batches of one input.
 fn fixed(domain: &Domain) -> Vec<Field> {
     let digits = || vec![Digit { radix: 1, step: 1 }];
-    domain.parameters.iter().map(|&(ty, width)| Field { ty, width, digits: digits() }).collect()
+    domain.parameters.iter().map(|&(ty, width)| Field { ty, width, is_row: false, digits: digits() }).collect()
 }
 
 /// Holds the loop to the judge on `requires`, which asks for bit k of a term, for each x and y and for
@@ -194,25 +194,70 @@ fn costs_and_counts_by_class_are_the_judges() {
     });
 }
 
-/// Holds the loop to the judge from each input of two 3-bit arguments on. Gives from how many it settled any.
+#[test]
+fn arrays_are_arguments_and_outputs_in_every_language() {
+    const PASCAL: &str = "function total(const b: array of integer): integer; var i: integer;
+            begin for i := 0 to high(b) do total := result + b[i] end;
+        procedure f(var a: array of TYPE; const b: array of integer; k: byte); var t: TYPE;
+            begin if k < length(a) then begin t := a[k]; a[k] := a[0] - b[0] * (k and 1); a[0] := t end end;";
+    const C: &str = "int total(const long *b) { return b[0] + 1; }
+        void f(TYPE *a, const long *b, unsigned char k) { TYPE t = a[k & 1]; a[k & 1] = *a - b[1] * (k & 2); *a = t; }";
+    const PSEUDOCODE: &str = "total(b)\n  return b[1] + 1\nf(a, b, k)\n  a[k mod 2 + 1] = b[1] - k mod 2\n";
+    let listings = select(vec![
+        ("f.pas", PASCAL.replace("TYPE", "integer")),
+        ("f.pas", PASCAL.replace("TYPE", "byte")),
+        ("f.c", C.replace("TYPE", "signed char")),
+        ("f.algo", PSEUDOCODE.into()),
+    ]);
+    let clause = select(vec![
+        "sorted(new(a))",
+        "permutation(old(a), new(a))",
+        "permutation(b, new(a))",
+        "new(a) = old(a)",
+        "new(a)[k] >= b[1]",
+        "sum(i, 1, length(b) - 1, new(a)[i] * b[i]) < k",
+        "total(b) > length(a)",
+    ]);
+    let subjects = (listings, clause, select(vec![64, 100]), 0..4_u64);
+    try_enough(100, 8, subjects, |((name, source), clause, n, len)| {
+        let clause = if name == "f.c" { clause.replace(" = ", " == ") } else { clause.into() };
+        let compiled = Program::from_text(name, &source).unwrap().ensuring(&clause).compile(n).unwrap();
+        let (code, contract) = (&*compiled.code, compiled.contract());
+        let base = Domain::of(code, contract.routine, Some(2));
+        let domain = Lengths::new(code, contract).layouts(&base, &[len], 1, 0).domains.remove(0);
+        compare_on(&compiled, &domain, None)
+    });
+}
+
+/// The same for two 3-bit arguments.
 fn compare_each(compiled: &Compiled, meter: Option<Meter>) -> Result<u64, TestCaseError> {
+    compare_on(compiled, &Domain::of(&compiled.code, compiled.contract().routine, Some(3)), meter)
+}
+
+/// Holds the loop to the judge from about 64 inputs of a domain on. Gives from how many it settled any.
+fn compare_on(compiled: &Compiled, domain: &Domain, meter: Option<Meter>) -> Result<u64, TestCaseError> {
     let (code, contract) = (&*compiled.code, compiled.contract());
     let judge = || {
         let judge = Judge::new(code, contract, compiled.options());
         if let Some(meter) = meter { judge.measuring(meter) } else { judge }
     };
-    let (domain, mut sweeper, mut oracle) = (Domain::of(code, contract.routine, Some(3)), judge(), judge());
-    let listing = Listing::whole(&domain);
-    let (screen, mut settled) = (Screen::new(&sweeper, &listing.fields().unwrap()).unwrap(), 0);
-    for start in 0..64 {
-        let batch = || listing.batch(start, 1, 64 - start);
+    let (listing, mut sweeper, mut oracle) =
+        (Listing::product(&Space::new(code, contract, domain), u64::MAX).unwrap(), judge(), judge());
+    let (Some(screen), mut settled) = (Screen::new(&sweeper, &listing.fields().unwrap()), 0) else { return Ok(0) };
+    for start in (0..listing.len).step_by((listing.len as usize / 64) | 1) {
+        let batch = || listing.batch(start, 1, 64.min(listing.len - start));
         let Some(swept) = Screening::new(Some(&screen)).pass(&mut sweeper, batch) else { continue };
-        let inputs = (start..start + swept.inputs).map(|rank| domain.input([rank >> 3, rank & 7].map(UBig::from)));
-        let expected = judged(&mut oracle, inputs);
+        let expected = judged(&mut oracle, (start..start + swept.inputs).map(|rank| input(&listing, rank)));
         prop_assert_eq!(if meter.is_some() { swept } else { Swept { costs: expected.costs, ..swept } }, expected);
         settled += 1;
     }
     Ok(settled)
+}
+
+fn input(listing: &Listing, rank: u64) -> Vec<crate::Value> {
+    let mut input = Vec::new();
+    listing.nth(rank, &mut input);
+    input
 }
 
 /// A batch is a part of the listing, whatever form `requires` gives that and however it is dealt out.
@@ -256,12 +301,7 @@ fn a_batch_holds_the_inputs_that_follow_in_the_listing() {
             let screen = Screen::new(&judge, &listing.fields().unwrap()).unwrap();
             for rank in (0..listing.len).step_by(1 + listing.len as usize / 16) {
                 let batch = listing.batch(rank, stride, (listing.len - rank).div_ceil(stride).min(200)).unwrap();
-                let input = |index: u64| {
-                    let mut input = Vec::new();
-                    listing.nth(rank + index * stride, &mut input);
-                    input
-                };
-                let expected = judged(&mut judge, (0..batch.len).map(input));
+                let expected = judged(&mut judge, (0..batch.len).map(|index| input(listing, rank + index * stride)));
                 let swept = Screening::new(Some(&screen)).pass(&mut judge, || Some(batch)).unwrap_or_default();
                 prop_assert_eq!(Swept { costs: expected.costs, ..swept }, expected);
                 settled += swept.inputs;

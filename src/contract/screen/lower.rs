@@ -3,10 +3,11 @@
 
 use dashu_int::IBig;
 
+use super::arrays::elements;
 use crate::contract::concrete::STEPS_PER_PASS;
-use crate::contract::{Fold, Quantity, Range, Term, constant, range};
+use crate::contract::{Builtin, Fold, Quantity, Range, Term, constant, range};
 use crate::isa::{Code, RoutineId};
-use crate::machine::{Bounds, Number, Ran, Trial, Unread};
+use crate::machine::{Bounds, Datum, Number, Ran, Trial};
 use crate::source::descend;
 use crate::word::{Binary, Ty};
 
@@ -15,7 +16,7 @@ pub(super) struct Scope<'a> {
     pub code: &'a Code,
     /// What each of a run's costs stands for. Unless `cost` is among them, it is the steps.
     pub weighed: &'a [Quantity],
-    pub arguments: &'a [Unread],
+    pub arguments: &'a [Datum],
     pub ran: Option<&'a Ran>,
     /// The variables of the folds around the term, the innermost last.
     pub bound: Vec<Number>,
@@ -65,10 +66,14 @@ impl Scope<'_> {
                 trial.element(*array, &indices)
             }
             Term::Call(routine, arguments) => self.call(trial, *routine, arguments),
-            Term::Builtin(builtin, operands) => self.builtin(trial, *builtin, operands),
+            Term::Item { low, operands, .. } => self.item(trial, *low, operands),
+            Term::Builtin(builtin @ (Builtin::Root | Builtin::Gcd | Builtin::Power), operands) => {
+                self.builtin(trial, *builtin, operands)
+            }
+            Term::Builtin(builtin, operands) => self.on_rows(trial, *builtin, operands),
             Term::Fold { fold, operands, .. } => self.fold(trial, *fold, operands),
             Term::Bound(depth) => self.bound.iter().rev().nth(*depth).copied(),
-            Term::Number(_) | Term::Element(..) | Term::Item { .. } => None,
+            Term::Number(_) | Term::Element(..) => None,
         }
     }
 
@@ -78,8 +83,7 @@ impl Scope<'_> {
 
     pub fn quantity(&self, trial: &mut Trial, quantity: Quantity) -> Option<Number> {
         match quantity {
-            Quantity::Argument(position) => trial.read(*self.arguments.get(position)?),
-            Quantity::Output(position) => trial.read(*self.ran?.outputs.get(position)?),
+            _ if let Some(Datum::Word(word)) = self.datum(quantity) => trial.read(word),
             Quantity::Result => trial.read(self.ran?.result?),
             _ if let Some(scale) = self.weighed.iter().position(|&it| it == quantity) => Some(self.ran?.costs[scale]),
             Quantity::Steps | Quantity::Cost => Some(self.ran?.steps),
@@ -90,14 +94,24 @@ impl Scope<'_> {
     fn call(&self, trial: &mut Trial, routine: RoutineId, arguments: &[Term]) -> Option<Number> {
         let (code, mut passed) = (self.code, Vec::new());
         for (argument, formal) in arguments.iter().zip(code.receivers(routine, arguments.len())?) {
-            let (ty, mut number) = (code.ty_of(formal.parameter), self.number(trial, argument)?);
-            if let Ty::Unbounded { .. } = ty {
-                number = trial.clip(number, Bounds::signed(code.bits))?;
-            }
-            passed.push(trial.word(number, ty));
+            let ty = code.ty_of(formal.parameter);
+            passed.push(if code.dimensions_of(formal.parameter).is_empty() {
+                let number = self.number(trial, argument)?;
+                let number = self.with_room(trial, number, ty)?;
+                Datum::Word(trial.word(number, ty))
+            } else {
+                let row = self.row(argument)?;
+                elements(trial, row)?.into_iter().try_for_each(|it| self.with_room(trial, it, ty).map(drop))?;
+                Datum::Row(row)
+            });
         }
         let ran = trial.call(routine, &passed)?;
         trial.read(ran.result?)
+    }
+
+    /// An unbounded parameter must not be given only the low bits of a number.
+    fn with_room(&self, trial: &mut Trial, number: Number, ty: Ty) -> Option<Number> {
+        if let Ty::Unbounded { .. } = ty { trial.clip(number, Bounds::signed(self.code.bits)) } else { Some(number) }
     }
 
     fn fold(&self, trial: &mut Trial, fold: Fold, [low, high, term]: &[Term; 3]) -> Option<Number> {

@@ -1,6 +1,7 @@
 //! A contract compiled into one loop with its inputs and its routine. The loop confirms inputs, and
 //! whichever it stops at is left to [`Judge::judge`], so only that ever reports a finding.
 
+mod arrays;
 mod functions;
 mod lower;
 
@@ -40,7 +41,9 @@ impl<'a> Screen<'a> {
         let (terms, mut routines) =
             (|| requires.iter().chain(judge.ensures).map(|clause| &clause.term), vec![*routine]);
         terms().for_each(|term| collect_calls(term, &mut routines));
-        let size = terms().map(Term::size).sum::<u64>() * INSTRUCTIONS_PER_TERM;
+        // Any term may look at every element.
+        let elements: usize = fields.iter().filter(|field| field.is_row).map(|field| field.digits.len()).sum();
+        let size = terms().map(Term::size).sum::<u64>() * (INSTRUCTIONS_PER_TERM + elements as u64);
         let sweep = Sweep::new(code, fields, &routines, &scales, size as usize, options.limits, |trial| {
             let scope = Scope { code, weighed: &weighed, arguments: &trial.arguments(), ran: None, bound: Vec::new() };
             scope.each_conjunct(trial, requires, |trial, truth| trial.admit(truth))?;

@@ -20,16 +20,16 @@ impl Coverage<'_> {
             Some(owner) => owner == frame.routine,
             None => matches!(code[register].kind, RegisterKind::Variable { .. }),
         };
-        let is_sweep = self.purpose == Purpose::Sweep;
         if registers.chain(elements).any(|ty| ty.width(code.bits) > code.bits)
-            || (is_sweep && !written(action).into_iter().chain(lent_registers(code, action)).all(can_sweep))
+            || (self.purpose == Purpose::Sweep
+                && !written(action).into_iter().chain(lent_registers(code, action)).all(can_sweep))
         {
             return false;
         }
         match action {
             Action::Unary { .. } | Action::Binary { .. } | Action::Table { .. } | Action::Store { .. } => true,
             Action::Load { .. } | Action::Length { .. } | Action::Branch { .. } | Action::Jump(_) => true,
-            Action::Extend { to, .. } => !is_sweep && !to.indices.is_empty(),
+            Action::Extend { to, .. } => !to.indices.is_empty(),
             Action::Share { to, .. } => {
                 to.indices.is_empty() && self.survey.pointers(frame.routine).contains(&to.array)
             }

@@ -30,7 +30,7 @@ use region::Visitor;
 pub(crate) use shelf::Shelf;
 use shelf::{Offer, Stock};
 pub(crate) use sweep::Sweep;
-pub(crate) use translate::{Bounds, Number, Ran, Scale, Trial, Unread};
+pub(crate) use translate::{Bounds, Datum, Number, Ran, Row, Scale, Trial};
 
 use super::fast::Passage;
 use super::{Options, State};

@@ -1,7 +1,7 @@
-//! What the runs of a sweep may change: global variables, which are put back for each, and short local
-//! arrays, which are allocated once for all. A run that would change anything else is dropped.
+//! What the runs of a sweep may change: global variables, which are put back for each; and arguments and
+//! short local arrays, whose blocks are allocated once for all. A run that would change anything else is dropped.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::plan::{Next, Plan};
 use crate::isa::{Action, ArrayId, Code, Dimension, Reg, RoutineId};
@@ -13,18 +13,15 @@ use crate::word::Words;
 /// The most elements of one routine. Clearing them takes time that no step accounts for.
 const MOST_ELEMENTS: u64 = 256;
 
-/// The routine's arrays that have elements from its start.
-pub(super) fn fixed_arrays(code: &Code, routine: RoutineId) -> impl Iterator<Item = ArrayId> {
-    code[routine].locals.arrays.iter().copied().filter(|&array| code[array].shape.dimensions[0].fixed_len().is_some())
+/// The routine's arrays that have elements from its start, with their lengths.
+pub(super) fn fixed_arrays(code: &Code, routine: RoutineId) -> impl Iterator<Item = (ArrayId, u64)> {
+    code[routine].locals.arrays.iter().filter_map(|&it| Some((it, code[it].shape.dimensions[0].fixed_len()?)))
 }
 
 /// Whether one set of those can serve all calls of the routine.
 pub(super) fn can_serve(code: &Code, routine: RoutineId) -> bool {
-    let len = |array: ArrayId| match code[array].shape.dimensions[..] {
-        [Dimension::Fixed { len, .. }] => len,
-        _ => u64::MAX,
-    };
-    fixed_arrays(code, routine).map(len).fold(0, u64::saturating_add) <= MOST_ELEMENTS && !may_recur(code, routine)
+    let elements = |(array, len): (ArrayId, u64)| if code[array].shape.dimensions.len() == 1 { len } else { u64::MAX };
+    fixed_arrays(code, routine).map(elements).fold(0, u64::saturating_add) <= MOST_ELEMENTS && !may_recur(code, routine)
 }
 
 fn may_recur(code: &Code, routine: RoutineId) -> bool {
@@ -34,7 +31,8 @@ fn may_recur(code: &Code, routine: RoutineId) -> bool {
 
 pub(super) struct Scratch {
     pub globals: BTreeSet<Reg>,
-    arrays: BTreeSet<ArrayId>,
+    /// With their lengths.
+    arrays: BTreeMap<ArrayId, u64>,
 }
 
 impl Scratch {
@@ -48,10 +46,19 @@ impl Scratch {
         }
     }
 
+    /// Gives an array parameter a block. It can have only one, and so one length.
+    pub fn add_argument(&mut self, code: &Code, array: ArrayId, len: u64) -> Option<()> {
+        let [dimension] = code[array].shape.dimensions[..] else { return None };
+        (*self.arrays.entry(array).or_insert(len) == len && dimension.fixed_len().unwrap_or(len) == len).then_some(())
+    }
+
+    pub fn len_of(&self, array: ArrayId) -> Option<u64> {
+        self.arrays.get(&array).copied()
+    }
+
     /// The words that it is made of.
-    pub fn size(&self, code: &Code) -> u64 {
-        let lengths = self.arrays.iter().filter_map(|&array| code[array].shape.dimensions[0].fixed_len());
-        self.globals.len() as u64 + lengths.sum::<u64>()
+    pub fn size(&self) -> u64 {
+        self.globals.len() as u64 + self.arrays.values().sum::<u64>()
     }
 
     /// Does `work` on a state that has the arrays, if there is room for them.
@@ -61,11 +68,14 @@ impl Scratch {
         state: &mut State<W::Word>,
         work: impl FnOnce(&mut State<W::Word>) -> Option<T>,
     ) -> Option<T> {
-        let arrays = || self.arrays.iter().map(|&array| &code[array]);
-        state.make_room(words, arrays().map(|it| Heap::<W::Word>::bytes_for(1, &it.shape.dimensions)).sum()).ok()?;
-        arrays().for_each(|array| _ = state.allocate(array.link, &array.shape.dimensions, Role::Scratch));
+        // A run by itself also needs room for its outputs, as values.
+        const COPIES: u64 = 8;
+        let arrays = || self.arrays.iter().map(|(&array, &len)| (code[array].link, [Dimension::Fixed { low: 0, len }]));
+        let bytes: u64 = arrays().map(|(_, shape)| Heap::<W::Word>::bytes_for(1, &shape)).sum();
+        state.make_room(words, COPIES * bytes).ok()?;
+        arrays().for_each(|(link, shape)| _ = state.allocate(link, &shape, Role::Scratch));
         let outcome = work(state);
-        arrays().for_each(|array| state.unbind(array.link));
+        arrays().for_each(|(link, _)| state.unbind(link));
         state.recount(words);
         outcome
     }

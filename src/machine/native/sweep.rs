@@ -58,9 +58,9 @@ impl<'a> Sweep<'a> {
         let (processor, survey) = (HOST.as_deref()?, &Survey::of(code));
         let most = most_nodes(allowance(limits.max_memory) / (1 + scales.len() as u64)).checked_sub(size)?;
         let plan = &Plan::sweep(code, survey, routines, most)?;
-        let scratch = Scratch::of(code, plan);
-        let translation = Subject { code, survey, plan, scales, processor }.sweep(fields, &scratch, most, judge)?;
-        let most_inputs = 16 * MOST_STEPS / ((size + plan.nodes.len()) as u64 + scratch.size(code));
+        let mut scratch = Scratch::of(code, plan);
+        let translation = Subject { code, survey, plan, scales, processor }.sweep(fields, &mut scratch, most, judge)?;
+        let most_inputs = 16 * MOST_STEPS / ((size + plan.nodes.len()) as u64 + scratch.size());
         Some(Sweep { code, binary: Binary::new(code, plan, translation)?, scratch, most_inputs })
     }
 

@@ -19,7 +19,7 @@ use crate::machine::native::workspace::{Anchor, ZERO};
 /// Where a block has its parts, in bytes: of each vector, the pointer and the length.
 pub(super) struct Layout {
     size: usize,
-    words: [usize; 2],
+    pub words: [usize; 2],
     rows: [usize; 2],
     unwritten: [usize; 2],
     role: usize,
@@ -126,11 +126,15 @@ impl Translator<'_> {
 
     /// The address of an element that may be written.
     pub fn target(&mut self, node: NodeId, path: &Path) -> Value {
+        self.require_writable(node, path.array);
+        self.element(node, path)
+    }
+
+    pub fn require_writable(&mut self, node: NodeId, array: ArrayId) {
         if self.plan.purpose == Purpose::Sweep {
-            let block = self.block(node, path.array);
+            let block = self.block(node, array);
             self.require_role(block, IntCC::Equal, Role::Scratch);
         }
-        self.element(node, path)
     }
 
     fn require_role(&mut self, block: Value, condition: IntCC, role: Role) {

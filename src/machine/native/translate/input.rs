@@ -3,19 +3,24 @@
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
-use super::Translator;
 use super::operand::Operand;
+use super::{Datum, Translator, Unread};
 use crate::machine::native::sweep::FIRST;
 use crate::machine::{Digit, Field};
 
 impl Translator<'_> {
-    /// The words of each field.
-    pub fn input(&mut self, rank: Value, fields: &[Field]) -> Vec<Vec<Operand>> {
+    /// Its arguments.
+    pub fn input(&mut self, rank: Value, fields: &[Field]) -> Vec<Datum> {
         let digits: Vec<Digit> = fields.iter().flat_map(|field| field.digits.iter().copied()).collect();
         let mut patterns = self.patterns(rank, &digits).into_iter();
-        let words =
-            |field: &Field| patterns.by_ref().take(field.digits.len()).map(|it| self.word_of(field, it)).collect();
-        fields.iter().map(words).collect()
+        let argument = |field: &Field| {
+            let words: Vec<_> = patterns.by_ref().take(field.digits.len()).map(|it| self.word_of(field, it)).collect();
+            match words[..] {
+                [word] if !field.is_row => Datum::Word(Unread(word)),
+                _ => Datum::Row(self.row_of(&words)),
+            }
+        };
+        fields.iter().map(argument).collect()
     }
 
     /// Cranelift divides by these constants with shifts or products.

@@ -67,6 +67,7 @@ impl<'a> Translator<'a> {
             Action::Extend { ref to, is_written } => {
                 let (flag, zero) = (self.unwritten_flag(node, to), self.ir.ins().iconst(I8, 0));
                 if is_written {
+                    self.require_writable(node, to.array);
                     self.ir.ins().store(VALID, zero, flag, 0);
                 }
             }

@@ -2,6 +2,7 @@
 
 mod array;
 mod call;
+mod choice;
 mod comparison;
 mod counting;
 mod exit;
@@ -12,6 +13,7 @@ mod integers;
 mod number;
 mod operand;
 mod operation;
+mod row;
 mod storage;
 mod trial;
 mod weighing;
@@ -33,6 +35,7 @@ use counting::Loop;
 use exit::{Exit, GAVE_UP, OpenCall};
 use integers::Integers;
 pub(crate) use number::{Bounds, Number};
+pub(crate) use row::{Datum, Row};
 use storage::Storage;
 pub(crate) use trial::{Ran, Trial, Unread};
 pub(crate) use weighing::Scale;

@@ -73,12 +73,13 @@ impl Translator<'_> {
         variable
     }
 
-    /// The address of a word on the stack, which starts as `value`.
-    pub fn on_stack(&mut self, value: Value) -> Value {
-        let slot =
-            self.ir.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, self.word.bytes(), 3));
+    /// The address of words on the stack, which start as these.
+    pub fn on_stack(&mut self, words: &[Value]) -> Value {
+        let size = self.word.bytes();
+        let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, size * words.len() as u32, 3);
+        let slot = self.ir.create_sized_stack_slot(slot);
         let address = self.ir.ins().stack_addr(I64, slot, 0);
-        self.ir.ins().store(VALID, value, address, 0);
+        (0..).zip(words).for_each(|(index, &word)| _ = self.ir.ins().store(VALID, word, address, index * size as i32));
         address
     }
 
@@ -127,7 +128,7 @@ impl Translator<'_> {
             let value = given().rfind(|pair| *pair.0 == Parameter::Register(register)).map_or(zero, |pair| *pair.1);
             let is_lent = self.survey.is_lent(register);
             let place =
-                if is_lent { Place::Memory(self.on_stack(value)) } else { Place::Variable(self.variable(value)) };
+                if is_lent { Place::Memory(self.on_stack(&[value])) } else { Place::Variable(self.variable(value)) };
             storage.places.insert(register, place);
         }
         for &array in &routine.locals.arrays {
