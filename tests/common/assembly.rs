@@ -89,7 +89,7 @@ impl Writer {
             self.routine = routine;
             self.line(format!(".routine {name}{header}"));
             let narrow = if sized { self.pick(&["byte", "shortint"]) } else { "integer" };
-            self.line(format!(".var u, i, turns: unsigned\n.var s: integer\n.var b: boolean\n.var t: {narrow}"));
+            self.line(format!(".var u, i, turns: unsigned\n.var s: integer\n.var b, c: boolean\n.var t: {narrow}"));
             if name == "first" {
                 self.line(".var x, result: unsigned\n.var y: integer");
             }
@@ -252,6 +252,13 @@ impl Writer {
                 return format!("add turns, turns, 1\nupto {flag}, turns, 3\nif {flag}, {label}");
             }
             3 => self.line(format!("{branch} {on}, {label}")),
+            // A short circuit, or what nearly is one.
+            4 | 5 => {
+                let (skip, early, op) = (self.label(), self.pick(&["if", "unless"]), self.pick(&["and", "or"]));
+                let [first, second] = [(); 2].map(|()| self.pick(&["b", "b", "c", &flag]).to_owned());
+                self.line(format!("lt b, {on}, {other}\nfree move c, b\n{early} b, {skip}\nne c, {other}, 1\n{skip}:"));
+                self.line(format!("{op} {first}, b, c\n{branch} {second}, {label}"));
+            }
             _ => {
                 let comparison = self.pick(&["eq", "ne", "lt", "le", "gt", "ge"]);
                 self.line(format!("{comparison} {flag}, {on}, {other}\n{branch} {flag}, {label}"));

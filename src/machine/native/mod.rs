@@ -19,6 +19,7 @@ mod scratch;
 mod shelf;
 mod survey;
 mod sweep;
+mod tail;
 mod tally;
 mod translate;
 mod workspace;

@@ -1,18 +1,19 @@
-//! The order of a frame's nodes, which is that of its instructions but for the loops that are copied.
+//! The order of a frame's nodes, which is that of its instructions but for the loops and tails that are copied.
 //!
 //! A short innermost loop is unrolled, so that several passes share one look at the fuel. One that
 //! looks up masks mostly doubles a width, and so ends within log n passes. Those are peeled off, since
 //! in code of its own a pass has a constant index, and so constant masks and shifts.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
+use super::tail::Tail;
 use crate::isa::{Action, Code, Pc};
 
 /// The most instructions of a loop that is peeled, and of one that has been unrolled.
 const MOST_PEELED: usize = 32;
 const MOST_UNROLLED: usize = 28;
 const MOST_PASSES_UNROLLED: usize = 4;
-const LONGEST_TAIL: usize = 4;
 
 /// An instruction, or one copy of it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,6 +23,9 @@ pub(super) struct Spot {
     /// The start of its copied loop, or else the instruction itself.
     group: Pc,
     pass: usize,
+    /// The branch whose tail it is in, and its place there from 1; or else the instruction itself, and 0.
+    origin: Pc,
+    place: usize,
     pub pc: Pc,
 }
 
@@ -29,8 +33,8 @@ pub(super) struct Order {
     range: Range<Pc>,
     loops: Vec<Range<Pc>>,
     copied: Vec<Copied>,
-    /// The branches that have a copy of their own of a loop's last instructions, and those.
-    tails: Vec<(Pc, Range<Pc>)>,
+    /// By their branch.
+    tails: HashMap<Pc, Tail>,
 }
 
 struct Copied {
@@ -61,7 +65,7 @@ impl Copied {
 
 impl Order {
     /// A frame that `is_under_way` has unknown values at its first instruction. `affords` is asked for
-    /// each loop's further instructions.
+    /// each copy's instructions.
     pub fn new(code: &Code, range: Range<Pc>, is_under_way: bool, mut affords: impl FnMut(usize) -> bool) -> Order {
         let loop_closed_at = |pc: Pc| Some(code.instructions[pc].action.target().filter(|&start| start <= pc)?..pc + 1);
         let loops: Vec<Range<Pc>> = range.clone().filter_map(loop_closed_at).collect();
@@ -69,27 +73,30 @@ impl Order {
         let copied =
             within.filter_map(|body| Copied::of(code, body.clone(), !is_under_way || body.start > range.start));
         let copied = copied.filter(|copied| affords(copied.body.len() * (copied.passes - 1))).collect();
-        let mut order = Order { range: range.clone(), loops, copied, tails: Vec::new() };
-        let tails = range.filter_map(|pc| Some((pc, order.tail(code, pc)?)));
-        order.tails = tails.filter(|(_, tail)| affords(tail.len())).collect();
+        let mut order = Order { range: range.clone(), loops, copied, tails: HashMap::new() };
+        let tails = range.filter_map(|pc| Some((pc, Tail::of(code, pc, &order.loops)?)));
+        let passes = |branch: Pc| order.copied_at(branch).map_or(1, |copied| copied.passes);
+        let tails =
+            tails.filter(|(branch, tail)| order.can_hold(*branch, tail) && affords(tail.pcs.len() * passes(*branch)));
+        order.tails = tails.collect();
         order
     }
 
-    /// The end of a loop, if the branch at `pc` skips an inner loop to get there.
-    fn tail(&self, code: &Code, pc: Pc) -> Option<Range<Pc>> {
-        let Action::Branch { target, .. } = code.instructions[pc].action else { return None };
-        let outer = self.loops.iter().find(|body| body.contains(&pc) && body.contains(&target))?;
-        let is_straight = |pc: Pc| {
-            matches!(code.instructions[pc].action, Action::Unary { .. } | Action::Binary { .. } | Action::Guard { .. })
-        };
-        (outer.end - target <= LONGEST_TAIL
-            && (target..outer.end - 1).all(is_straight)
-            && self.loops.iter().any(|inner| pc < inner.start && inner.end <= target))
-        .then_some(target..outer.end)
+    /// Whether a tail stays among the instructions that are copied as often as its branch.
+    fn can_hold(&self, branch: Pc, tail: &Tail) -> bool {
+        let start = |pc: Pc| self.copied_at(pc).map(|copied| copied.body.start);
+        tail.pcs.iter().all(|pc| self.range.contains(pc) && start(*pc) == start(branch))
+    }
+
+    /// Where a branch goes that is known to have only one way.
+    pub fn decided(&self, spot: Spot) -> Option<Pc> {
+        let tail = self.tails.get(&spot.origin).filter(|_| spot.place > 0)?;
+        tail.onward.map(|onward| tail.pcs.get(spot.place).copied().unwrap_or(onward))
     }
 
     /// Whether a branch is likely to be taken: to stay in a loop, or to skip what is done only at times.
     pub fn is_likely(&self, from: Pc, to: Pc) -> bool {
+        let to = self.tails.get(&from).and_then(|tail| tail.onward).unwrap_or(to);
         to <= from || self.loops.iter().all(|body| !body.contains(&from) || body.contains(&to))
     }
 
@@ -99,10 +106,8 @@ impl Order {
 
     /// Where `pc` is when control gets there from `from`.
     pub fn after(&self, from: Spot, pc: Pc) -> Spot {
-        if let Some((branch, tail)) = self.tails.iter().find(|(branch, _)| *branch == from.group)
-            && tail.contains(&pc)
-        {
-            return Spot { is_beyond: false, group: *branch, pass: 1, pc };
+        if self.tails.get(&from.origin).is_some_and(|tail| tail.pcs.get(from.place) == Some(&pc)) {
+            return Spot { place: from.place + 1, pc, ..from };
         }
         let pass = match self.copied_at(pc).filter(|copied| copied.body.contains(&from.pc)) {
             None => 0,
@@ -115,7 +120,7 @@ impl Order {
 
     fn entering(&self, pc: Pc) -> Spot {
         let group = self.copied_at(pc).map_or(pc, |copied| copied.body.start);
-        Spot { is_beyond: !self.range.contains(&pc), group, pass: 0, pc }
+        Spot { is_beyond: !self.range.contains(&pc), group, pass: 0, origin: pc, place: 0, pc }
     }
 
     fn copied_at(&self, pc: Pc) -> Option<&Copied> {

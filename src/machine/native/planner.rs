@@ -104,6 +104,7 @@ impl<'a> Planner<'a> {
         for spot in inside {
             let (node, to) = (nodes[&spot], |pc: Pc| nodes[&order.after(spot, pc)]);
             self.plan.nodes[node].next = match code.instructions[spot.pc].action {
+                _ if let Some(pc) = order.decided(spot) => Next::Go(to(pc)),
                 Action::Jump(target) => Next::Go(to(target)),
                 Action::Branch { target, .. } => {
                     let counts_taken = to(target) <= node || !order.is_likely(spot.pc, target);
@@ -136,6 +137,7 @@ impl<'a> Planner<'a> {
                 exits.insert(spot);
             } else if inside.insert(spot) {
                 let successors = action.falls_through().then_some(spot.pc + 1).into_iter().chain(action.target());
+                let successors = successors.filter(|&pc| order.decided(spot).is_none_or(|only| only == pc));
                 pending.extend(successors.map(|pc| order.after(spot, pc)));
             }
         }

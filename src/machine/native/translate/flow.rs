@@ -10,7 +10,7 @@ use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
 use super::Translator;
 
-use crate::isa::Action;
+use crate::isa::{Action, Reg};
 use crate::machine::native::plan::{FunctionId, Next, NodeId};
 
 /// The translation of one function's nodes.
@@ -138,6 +138,7 @@ impl Translator<'_> {
 
     fn branch(&mut self, course: &mut Course, node: NodeId, [taken, other]: [NodeId; 2], counts_taken: bool) {
         let (stays, onward, away) = (self.is_not_taken(node), self.ir.create_block(), self.ir.create_block());
+        let (on, when) = self.condition(node);
         // Cranelift puts the second target next, so that is the likelier.
         if counts_taken {
             let leaves = self.ir.ins().icmp_imm_u(IntCC::Equal, stays, 0);
@@ -148,6 +149,7 @@ impl Translator<'_> {
         for (edge, to, is_counted) in [(away, taken, counts_taken), (onward, other, !counts_taken)] {
             self.ir.enter(edge);
             self.at = Some(node);
+            self.learn(node, on, when == (edge == away));
             if is_counted {
                 self.count(node);
             }
@@ -155,8 +157,13 @@ impl Translator<'_> {
         }
     }
 
-    fn is_not_taken(&mut self, node: NodeId) -> Value {
+    fn condition(&self, node: NodeId) -> (Reg, bool) {
         let Action::Branch { on, when, .. } = *self.plan.action(self.code, node) else { unreachable!("it branches") };
+        (on, when)
+    }
+
+    fn is_not_taken(&mut self, node: NodeId) -> Value {
+        let (on, when) = self.condition(node);
         let on = self.get(node, on).value;
         self.ir.compare(on, if when { IntCC::Equal } else { IntCC::NotEqual }, 0)
     }

@@ -81,7 +81,8 @@ impl<'a> Translator<'a> {
                 let truth = self.ir.ins().uextend(self.word, holds);
                 self.set(node, to, truth);
             }
-            Action::Jump(_) => {}
+            // Such a branch has only one way.
+            Action::Jump(_) | Action::Branch { .. } => {}
             _ => unreachable!("the plan leaves out the other instructions"),
         }
     }

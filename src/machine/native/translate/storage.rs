@@ -12,6 +12,7 @@ use crate::isa::{ArrayId, Parameter, Reg, RegisterKind};
 use crate::machine::exposure::{read, written};
 use crate::machine::native::plan::{FrameId, Next, NodeId};
 use crate::machine::native::workspace::Anchor;
+use crate::word::Ty;
 
 /// No access traps, but a 128-bit word may be aligned as two halves.
 pub(super) const VALID: MemFlagsData = MemFlagsData::new().with_notrap();
@@ -203,6 +204,16 @@ impl Translator<'_> {
             }
         };
         self.ir.ins().store(VALID, value, address, 0);
+    }
+
+    /// Puts a constant in the place of a boolean that has just been tested.
+    pub fn learn(&mut self, node: NodeId, register: Reg, truth: bool) {
+        if self.code[register].ty == Ty::Boolean
+            && let Place::Variable(variable) = self.place(node, register)
+        {
+            let known = self.ir.constant(self.word, truth.into());
+            self.ir.def_var(variable, known);
+        }
     }
 
     pub fn assign(&mut self, node: NodeId, register: Reg, a: Operand) {
