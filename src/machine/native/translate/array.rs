@@ -107,7 +107,7 @@ impl Translator<'_> {
         number = self.ir.resize(number, I64, true);
         let (offset, len) = (self.ir.ins().iadd_imm_s(number, -low), self.len(array, depth, block));
         let is_inside = self.ir.ins().icmp(IntCC::UnsignedLessThan, offset, len);
-        self.ir.require(is_inside);
+        self.make_sure(is_inside);
         offset
     }
 
@@ -140,7 +140,7 @@ impl Translator<'_> {
     fn require_role(&mut self, block: Value, condition: IntCC, role: Role) {
         let found = self.steady(I8, block, self.layout.role);
         let holds = self.ir.ins().icmp_imm_u(condition, found, role as i64);
-        self.ir.require(holds);
+        self.make_sure(holds);
     }
 
     pub fn element_in(&mut self, array: ArrayId, block: Value, indices: &[Operand]) -> Value {

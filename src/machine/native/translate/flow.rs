@@ -9,7 +9,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
 use super::Translator;
-
+use super::facts::Facts;
 use crate::isa::{Action, Reg};
 use crate::machine::native::plan::{FunctionId, Next, NodeId};
 
@@ -28,6 +28,8 @@ struct Join {
     block: Block,
     /// What is owed there. The first way to arrive sets it.
     debt: Option<i64>,
+    /// What holds on every way so far.
+    facts: Option<Facts>,
     is_loop: bool,
 }
 
@@ -54,20 +56,27 @@ impl Translator<'_> {
         // What follows a call that never returns is reached by nothing.
         nodes.clone().filter(|node| !is_straight[node - nodes.start]).for_each(|node| _ = self.join(&mut course, node));
 
+        self.facts = Some(Facts::new());
         self.go(&mut course, nodes.start);
         for node in nodes {
             if let Some(join) = course.joins.get_mut(&node) {
                 (course.debt, self.at) = (*join.debt.get_or_insert(0), Some(node));
+                self.facts = Some(join.facts.take().filter(|_| !join.is_loop).unwrap_or_default());
                 if join.is_loop { self.ir.switch_to_block(join.block) } else { self.ir.enter(join.block) }
             }
             self.node(&mut course, node);
         }
-
+        self.facts = None;
         course.ending
     }
 
     fn join<'c>(&mut self, course: &'c mut Course, node: NodeId) -> &'c mut Join {
-        course.joins.entry(node).or_insert_with(|| Join { block: self.ir.create_block(), debt: None, is_loop: false })
+        course.joins.entry(node).or_insert_with(|| Join {
+            block: self.ir.create_block(),
+            debt: None,
+            facts: None,
+            is_loop: false,
+        })
     }
 
     fn node(&mut self, course: &mut Course, node: NodeId) {
@@ -172,6 +181,7 @@ impl Translator<'_> {
         self.move_to(Some(to));
         if let Some(join) = course.joins.get_mut(&to) {
             self.pay(course.debt - *join.debt.get_or_insert(course.debt));
+            join.facts = self.facts.as_ref().map(|facts| facts & join.facts.as_ref().unwrap_or(facts));
             self.ir.ins().jump(join.block, &[]);
         }
     }

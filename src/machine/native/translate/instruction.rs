@@ -74,7 +74,7 @@ impl<'a> Translator<'a> {
             Action::Share { ref to, ref from } => self.share(node, to.array, from),
             Action::Guard { ref test, .. } => {
                 let holds = self.test(node, test);
-                self.ir.require(holds);
+                self.make_sure(holds);
             }
             Action::Test { to, ref test } => {
                 let holds = self.test(node, test);

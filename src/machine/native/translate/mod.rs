@@ -6,6 +6,7 @@ mod choice;
 mod comparison;
 mod counting;
 mod exit;
+mod facts;
 mod flow;
 mod input;
 mod instruction;
@@ -33,6 +34,7 @@ use crate::isa::Code;
 use array::Layout;
 use counting::Loop;
 use exit::{Exit, GAVE_UP, OpenCall};
+use facts::{Facts, Numbering};
 use integers::Integers;
 pub(crate) use number::{Bounds, Number};
 pub(crate) use row::{Datum, Row};
@@ -85,6 +87,9 @@ pub(super) struct Translator<'a> {
     frames: HashMap<FrameId, Storage>,
     /// For words that are known not to be negative, the most that they can be.
     ceilings: HashMap<Value, u128>,
+    /// They are kept only among the nodes of a function.
+    facts: Option<Facts>,
+    numbering: Numbering,
     exits: Vec<Exit>,
     calls: BTreeMap<NodeId, OpenCall>,
 }
@@ -160,6 +165,8 @@ impl Subject<'_> {
             taken: Storage::default(),
             frames: HashMap::new(),
             ceilings: HashMap::new(),
+            facts: None,
+            numbering: Numbering::default(),
             exits: Vec::new(),
             calls: BTreeMap::new(),
         };
