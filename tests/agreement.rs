@@ -340,6 +340,18 @@ fn every_engine_keeps_references_across_recursion() {
     }
 }
 
+/// Machine code gives up at each `printf`, while the array is half written and a pointer names it.
+#[test]
+fn every_engine_hands_a_local_array_over_whole() {
+    let source = r#"void show(int *p, int k) { if (k % 7 == 3) printf("%d ", p[k & 1]); p[0] += k; }
+        int fill(int k) { int a[4] = {k}; int *p = a + 2; a[3] = 2 * k; show(p, k); p[1]++; return a[0] + a[1] + a[2] + a[3]; }
+        int main() { int sum = 0; for (int k = 0; k < 20; k++) sum += fill(k); printf("%d", sum); }"#;
+    let [native, portable, plain] = on_each_engine("run - --profile --json", source);
+    assert_eq!([native.to_string(), portable.to_string()], [plain.to_string(), plain.to_string()]);
+    // Each call gives 4k + 1.
+    assert_eq!(plain.json()["output"], "6 0 34 780");
+}
+
 /// The manual gives each result.
 #[test]
 fn a_call_clears_what_was_written_to_an_idle_routine() {

@@ -19,7 +19,7 @@ pub(super) enum Role {
     /// A constant's, or an argument's of the entry.
     #[default]
     Given,
-    /// A local array's, for all the runs of a sweep.
+    /// Machine code's, for a visit.
     #[cfg(feature = "jit")]
     Scratch,
 }
@@ -108,6 +108,12 @@ impl<V: Clone + Default> Heap<V> {
     pub fn given(&mut self, words: Vec<V>, rows: Vec<BlockId>) -> BlockId {
         rows.iter().for_each(|&row| self.own(row));
         self.insert(Block { words, rows, ..Block::default() })
+    }
+
+    /// A pinned block of zeros that nothing owns.
+    #[cfg(feature = "jit")]
+    pub fn scratch(&mut self, len: usize) -> BlockId {
+        self.insert(Block { words: vec![V::default(); len], pins: 1, role: Role::Scratch, ..Block::default() })
     }
 
     /// The space of a block and of the rows under it that have no other owner.

@@ -22,10 +22,12 @@ use memmap2::MmapMut;
 
 use super::needs::{Needs, RECORD_WORDS};
 use super::plan::Plan;
+use super::scratch::Loan;
 use super::translate::Translation;
 use super::workspace::{self, Anchor, FUEL, RECORDS};
 use crate::isa::Code;
 use crate::machine::State;
+use crate::machine::heap::BlockId;
 use crate::word::Words;
 
 /// The back end for this processor, if the system allows new code. No test tries Cranelift's other back ends.
@@ -132,7 +134,7 @@ impl Binary {
     pub fn run<W: Words>(
         &self,
         (code, words): (&Code, &W),
-        state: &mut State<W::Word>,
+        (state, loan): (&mut State<W::Word>, &Loan),
         (workspace, records): (&mut [u64], &mut [W::Word]),
         [allowed, slack]: [u64; 2],
     ) -> Option<Visit> {
@@ -142,7 +144,7 @@ impl Binary {
         let room = self.needs.room(words, state)?.min(slack) as i64;
         let first_anchor = workspace.len() - self.anchors.len();
         for (cell, &anchor) in workspace[first_anchor..].iter_mut().zip(&self.anchors) {
-            *cell = address(code, state, anchor)? as u64;
+            *cell = address(code, state, loan, anchor)? as u64;
         }
         let start = records.as_mut_ptr().expose_provenance() as u64;
         workspace[RECORDS] = start;
@@ -155,14 +157,14 @@ impl Binary {
 }
 
 /// Each is derived from its vector's own pointer, so that taking one does not revoke another.
-fn address<V: Clone + Default>(code: &Code, state: &mut State<V>, anchor: Anchor) -> Option<usize> {
+fn address<V: Clone + Default>(code: &Code, state: &mut State<V>, loan: &Loan, anchor: Anchor) -> Option<usize> {
+    let blocks = state.heap.blocks.as_mut_ptr();
+    let of_block = |block: BlockId| blocks.wrapping_add(block as usize).expose_provenance();
     Some(match anchor {
         Anchor::Registers => state.registers.as_mut_ptr().expose_provenance(),
-        Anchor::Blocks => state.heap.blocks.as_mut_ptr().expose_provenance(),
-        Anchor::Row(array) => {
-            let block = State::block_of(&state.links, &state.heap, code[array].link)?;
-            state.heap.blocks.as_mut_ptr().wrapping_add(block as usize).expose_provenance()
-        }
+        Anchor::Blocks => of_block(0),
+        Anchor::Row(array) => of_block(State::block_of(&state.links, &state.heap, code[array].link)?),
+        Anchor::Lent(array) => of_block(loan.block_of(array)?),
         Anchor::Word(alias) => {
             let (vector, index) = state.home(code, alias)?;
             vector.as_mut_ptr().wrapping_add(index).expose_provenance()

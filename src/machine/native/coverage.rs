@@ -40,8 +40,7 @@ impl Coverage<'_> {
             },
             Action::Call { routine, arguments, .. } => {
                 let mut passed = code[*routine].parameters.iter().zip(arguments);
-                self.survey.can_open(code, *routine, self.purpose)
-                    && passed.all(|(&to, argument)| self.can_pass(argument, to))
+                self.survey.can_open(code, *routine) && passed.all(|(&to, argument)| self.can_pass(argument, to))
             }
             Action::Return => frame.base.is_none(),
             Action::Resize { .. } | Action::Bind { .. } | Action::Halt(_) | Action::Fail(_) => false,

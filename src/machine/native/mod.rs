@@ -40,9 +40,7 @@ use crate::word::Words;
 
 /// The arrivals at a gate before the shelf is first asked for its region.
 const FIRST_WAIT: u64 = 256;
-/// The steps that the portable loop would take in the time of one visit to a region.
-const STEPS_PER_VISIT: i64 = 16;
-/// A gate whose visits have fallen so many steps short of that is closed, for so many arrivals.
+/// A gate whose visits have fallen so many steps short of their effort is closed, for so many arrivals.
 const MOST_CREDIT: i64 = 1 << 12;
 const REST: u64 = 1 << 16;
 
@@ -119,7 +117,7 @@ impl<V: Clone + Default> Gates<V> {
         // The state does not see the code's frames, so none of them may make a new peak.
         let slack = if self.by_space { state.occupancy.peak.saturating_sub(state.alive()) } else { u64::MAX };
         let steps = visitor.run(code, words, state, &mut self.records, [allowed, slack]);
-        gate.credit = (gate.credit + steps as i64 - STEPS_PER_VISIT).min(MOST_CREDIT);
+        gate.credit = (gate.credit + steps as i64 - visitor.effort() as i64).min(MOST_CREDIT);
         if gate.credit < -MOST_CREDIT && !self.is_eager {
             gate.credit = 0;
             return Passage { steps, wait: REST };

@@ -7,11 +7,11 @@
 //! gives up unless there is room for its own.
 
 use super::plan::Plan;
+use super::scratch::space_of_call;
 use crate::isa::{Code, RoutineId};
 use crate::machine::State;
 use crate::machine::heap::Heap;
 use crate::machine::limits::MAX_DEPTH;
-use crate::machine::space::frame_space;
 use crate::word::Words;
 
 /// The words that the records of all frames may take.
@@ -31,7 +31,7 @@ pub(super) struct Needs {
 
 /// The room that a call of a function takes. It is never none, so that room also bounds their depth.
 pub(super) fn room_of_call(code: &Code, routine: RoutineId) -> u64 {
-    frame_space(code, routine).max(1)
+    space_of_call(code, routine).max(1)
 }
 
 impl Needs {
@@ -42,7 +42,10 @@ impl Needs {
         // Counted for the longest words, and as if each link had a variable of its own.
         let bytes = |routine: RoutineId| {
             let locals = &code[routine].locals;
-            State::<u128>::frame_bytes(locals) + locals.links.len() as u64 * Heap::<u128>::VARIABLE_BYTES
+            let arrays = locals.arrays.iter().map(|&array| Heap::<u128>::bytes_for(1, &code[array].shape.dimensions));
+            State::<u128>::frame_bytes(locals)
+                + arrays.sum::<u64>()
+                + locals.links.len() as u64 * Heap::<u128>::VARIABLE_BYTES
         };
         let called = plan.functions[plan.roots..].iter().map(|function| room_of_call(code, function.routine));
         Needs {

@@ -6,9 +6,9 @@ use std::ops::Range;
 use super::coverage::Coverage;
 use super::order::{Order, Spot};
 use super::plan::{Frame, Function, FunctionId, Next, Node, NodeId, Plan, Purpose};
+use super::scratch::space_of_call;
 use super::survey::Survey;
 use crate::isa::{Action, Code, Pc, RoutineId};
-use crate::machine::space::frame_space;
 
 /// The most instructions of a routine that is inlined, and of a short one, which is even inlined in itself.
 const MOST_INLINED: usize = 128;
@@ -38,7 +38,7 @@ impl Plan {
     pub fn sweep(code: &Code, survey: &Survey, routines: &[RoutineId], most: usize) -> Option<Plan> {
         let mut planner = Planner::new(code, survey, Purpose::Sweep, routines, most);
         for &routine in routines {
-            planner.spend(code[routine].body.len()).filter(|()| survey.can_open(code, routine, Purpose::Sweep))?;
+            planner.spend(code[routine].body.len()).filter(|()| survey.can_open(code, routine))?;
         }
         Some(planner.finish(0))
     }
@@ -160,7 +160,7 @@ impl<'a> Planner<'a> {
             0 => len <= if is_roomy { MOST_INLINED } else { MOST_SHORT },
             open => open < MOST_RECURRENCES && len <= MOST_SHORT && is_roomy,
         };
-        let (depth, space) = (caller.depth + 1, caller.space + frame_space(self.code, routine));
+        let (depth, space) = (caller.depth + 1, caller.space + space_of_call(self.code, routine));
         (pays && chain.len() < MOST_NESTED).then_some(())?;
         self.spend(len)?;
         Some(Frame { routine, base: None, call: Some(node), depth, space })

@@ -2,8 +2,9 @@
 //! values that still matter, and then a [`Position`]. The state replays the calls from them.
 
 use super::plan::{NodeId, Plan};
+use super::scratch::Loan;
 use super::survey::Survey;
-use crate::isa::{Action, ArrayId, Code, Pc, Reg};
+use crate::isa::{Action, ArrayId, Code, Pc, Reg, RoutineId};
 use crate::machine::State;
 use crate::machine::exposure::paths;
 use crate::machine::heap::{Block, BlockId};
@@ -64,7 +65,7 @@ impl<V: Clone + Default> State<V> {
         &mut self,
         code: &Code,
         words: &W,
-        mut records: &[V],
+        (mut records, loan): (&[V], &Loan),
         mut layout: impl FnMut(Position) -> (Pc, &'a [Item]),
     ) {
         let number = |word: &V| words.at_most(word, u64::MAX).expect("a machine word is a number");
@@ -80,18 +81,17 @@ impl<V: Clone + Default> State<V> {
                     Item::Index(register) => indices.push((register, value.clone())),
                 }
             }
-            if !rows.is_empty() {
-                self.point(code, &rows);
-                self.recount(words);
-            }
+            self.point(code, words, &rows);
             self.pc = pc;
             if position.is_in_call {
-                self.repeat_call(code, words, indices);
+                let routine = self.repeat_call(code, words, indices);
+                let rows = loan.hand_over(code, &mut self.heap, routine);
+                self.point(code, words, &rows);
             }
         }
     }
 
-    fn point(&mut self, code: &Code, rows: &[(ArrayId, BlockId)]) {
+    fn point<W: Words<Word = V>>(&mut self, code: &Code, words: &W, rows: &[(ArrayId, BlockId)]) {
         // One pointer may give up the last name of a block that another is to get.
         rows.iter().for_each(|&(_, row)| self.heap.pin(row));
         for &(array, row) in rows {
@@ -100,10 +100,11 @@ impl<V: Clone + Default> State<V> {
             }
         }
         rows.iter().for_each(|&(_, row)| self.heap.unpin(row));
+        self.recount(words);
     }
 
-    /// Opens the frame of the call at `pc`, as it was opened when its indices had these values.
-    fn repeat_call<W: Words<Word = V>>(&mut self, code: &Code, words: &W, mut indices: Vec<(Reg, V)>) {
+    /// Opens the frame of the call at `pc`, as it was opened when its indices had these values. Gives its routine.
+    fn repeat_call<W: Words<Word = V>>(&mut self, code: &Code, words: &W, mut indices: Vec<(Reg, V)>) -> RoutineId {
         const MADE_BEFORE: &str = "machine code has made the same call, within every limit";
         let Action::Call { routine, ref arguments, .. } = code.instructions[self.pc].action else {
             unreachable!("only a call can be open")
@@ -116,5 +117,6 @@ impl<V: Clone + Default> State<V> {
         let passed = self.passed(code, words, routine, arguments).expect(MADE_BEFORE);
         indices.iter_mut().rev().for_each(|index| exchange(self, index));
         self.open(code, words, routine, passed).expect(MADE_BEFORE);
+        routine
     }
 }

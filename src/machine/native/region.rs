@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::binary::{Binary, HOST, Visit};
 use super::plan::Plan;
 use super::record::{Item, Position};
+use super::scratch::Scratch;
 use super::survey::Survey;
 use super::tally::Tally;
 use super::translate::Subject;
@@ -17,6 +18,7 @@ use crate::word::Words;
 pub(super) struct Region {
     plan: Plan,
     binary: Binary,
+    scratch: Scratch,
     /// The items of each position's record, by the position's number.
     layouts: Vec<Vec<Item>>,
 }
@@ -25,7 +27,12 @@ impl Region {
     pub fn new(code: &Code, survey: &Survey, plan: Plan) -> Option<Region> {
         let translation = Subject { code, survey, plan: &plan, scales: &[], processor: HOST.as_deref()? }.region()?;
         let layouts = numbered(&translation.layouts, 2 * plan.nodes.len());
-        Some(Region { binary: Binary::new(code, &plan, translation)?, plan, layouts })
+        Some(Region {
+            binary: Binary::new(code, &plan, translation)?,
+            scratch: Scratch::of(code, &plan),
+            plan,
+            layouts,
+        })
     }
 }
 
@@ -56,16 +63,22 @@ impl Visitor {
         records: &mut [W::Word],
         bounds: [u64; 2],
     ) -> u64 {
-        let Region { plan, binary, layouts } = &*self.region;
-        let Some(Visit { steps, recorded }) = binary.run((code, words), state, (&mut self.workspace, records), bounds)
-        else {
-            return 0;
-        };
-        state.take_over(code, words, &records[..recorded], |position| {
-            self.tally.interrupt(plan, position);
-            (plan.nodes[position.node].pc, &layouts[position.number() as usize])
+        let Region { plan, binary, scratch, layouts } = &*self.region;
+        let steps = scratch.lend(words, state, |state, loan| {
+            let Visit { steps, recorded } =
+                binary.run((code, words), (state, loan), (&mut self.workspace, records), bounds)?;
+            state.take_over(code, words, (&records[..recorded], loan), |position| {
+                self.tally.interrupt(plan, position);
+                (plan.nodes[position.node].pc, &layouts[position.number() as usize])
+            });
+            Some(steps)
         });
-        steps
+        steps.unwrap_or(0)
+    }
+
+    /// The steps that the portable loop would take in the time of one visit.
+    pub fn effort(&self) -> u64 {
+        16 + self.region.scratch.effort()
     }
 
     pub fn settle(&mut self, executions: &mut [u64]) {

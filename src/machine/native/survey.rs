@@ -4,7 +4,6 @@
 use std::collections::HashSet;
 use std::sync::OnceLock;
 
-use super::plan::Purpose;
 use super::scratch;
 use crate::isa::{Action, ArrayId, Code, Parameter, Pc, Reg, RegisterKind, RoutineId};
 use crate::machine::exposure::{lent_registers, named_arrays, read, written};
@@ -22,7 +21,7 @@ pub(super) struct Survey {
     pointers: Vec<Vec<ArrayId>>,
     /// By routine: before each of its instructions, the registers that may yet be read.
     live: Vec<OnceLock<Vec<Privates>>>,
-    /// By routine: whether a sweep can lend it its arrays.
+    /// By routine: whether it can be lent its arrays.
     is_served: Vec<OnceLock<bool>>,
 }
 
@@ -66,17 +65,17 @@ impl Survey {
 
     /// Whether a call can do without a frame in the state: no other routine looks for its storage
     /// there, it needs no elements to be allocated, and its only aliases are parameters.
-    pub fn can_open(&self, code: &Code, id: RoutineId, purpose: Purpose) -> bool {
+    pub fn can_open(&self, code: &Code, id: RoutineId) -> bool {
         let (routine, locals) = (&code[id], &code[id].locals);
         let is_reference = |&&parameter: &&Parameter| match parameter {
             Parameter::Register(register) => matches!(code[register].kind, RegisterKind::Alias(_)),
             Parameter::Array(_) => true,
         };
-        let is_served = || *self.is_served[id.index()].get_or_init(|| scratch::can_serve(code, id));
+        let is_served = || *self.is_served[id.index()].get_or_init(|| scratch::can_serve(code, id, self.pointers(id)));
         !routine.body.is_empty()
             && !self.is_visited[id.index()]
             && locals.registers.len() <= Privates::BITS as usize
-            && (scratch::fixed_arrays(code, id).next().is_none() || (purpose == Purpose::Sweep && is_served()))
+            && is_served()
             && locals.links.len() == locals.arrays.len() + routine.parameters.iter().filter(is_reference).count()
     }
 

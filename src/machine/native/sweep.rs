@@ -60,7 +60,7 @@ impl<'a> Sweep<'a> {
         let plan = &Plan::sweep(code, survey, routines, most)?;
         let mut scratch = Scratch::of(code, plan);
         let translation = Subject { code, survey, plan, scales, processor }.sweep(fields, &mut scratch, most, judge)?;
-        let most_inputs = 16 * MOST_STEPS / ((size + plan.nodes.len()) as u64 + scratch.size());
+        let most_inputs = 16 * MOST_STEPS / ((size + plan.nodes.len()) as u64 + scratch.effort());
         Some(Sweep { code, binary: Binary::new(code, plan, translation)?, scratch, most_inputs })
     }
 
@@ -87,8 +87,8 @@ impl<'a> Sweep<'a> {
             cells.copy_from_slice(&[pattern as u64, (pattern >> 64) as u64]);
         }
         let bounds = [max_steps.min(MOST_STEPS), u64::MAX];
-        let visit = self.scratch.lend((code, words), state, |state| {
-            self.binary.run((code, words), state, (&mut workspace, &mut []), bounds)
+        let visit = self.scratch.lend(words, state, |state, loan| {
+            self.binary.run((code, words), (state, loan), (&mut workspace, &mut []), bounds)
         })?;
         let inputs = (workspace[RANK] - start) / stride;
         let [excluded, sum, least, greatest] = workspace[TOTALS].try_into().ok()?;

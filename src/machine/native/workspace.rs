@@ -23,6 +23,8 @@ pub(super) enum Anchor {
     Blocks,
     /// The block that an array names, if the state has that array.
     Row(ArrayId),
+    /// The block that is lent for an array which the state does not have.
+    Lent(ArrayId),
     /// The word that an alias of the state stands for.
     Word(Reg),
 }

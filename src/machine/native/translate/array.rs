@@ -61,7 +61,7 @@ impl Translator<'_> {
             // The first of all blocks is the empty one.
             return self.anchor(Anchor::Blocks);
         }
-        let block = self.anchor(Anchor::Row(array));
+        let block = self.anchor(Anchor::Lent(array));
         let [words, len] = self.layout.words.map(|field| self.steady(I64, block, field));
         let (left, [test, end]) = (self.variable(len), [(); 2].map(|()| self.ir.create_block()));
         self.ir.ins().jump(test, &[]);

@@ -40,7 +40,7 @@ impl Translator<'_> {
 
     /// The block that the sweep lends to an array parameter, and the address of each of its `len` elements.
     fn lent_block(&mut self, array: ArrayId, len: usize) -> (Value, Vec<Value>) {
-        let block = self.anchor(Anchor::Row(array));
+        let block = self.anchor(Anchor::Lent(array));
         let first = self.steady(I64, block, self.layout.words[0]);
         (
             block,

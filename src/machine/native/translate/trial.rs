@@ -1,5 +1,7 @@
 //! The loop of a sweep, and what can be done with one input in it.
 
+use std::collections::BTreeSet;
+
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
@@ -11,6 +13,8 @@ use super::storage::VALID;
 use super::{Datum, Subject, Translation, Translator};
 use crate::isa::{Parameter, Reg, RegisterKind, RoutineId};
 use crate::machine::Field;
+use crate::machine::exposure::{lent_registers, written};
+use crate::machine::native::plan::Next;
 use crate::machine::native::scratch::Scratch;
 use crate::machine::native::sweep::{END, FIRST, MOST_STEPS, RANK, STRIDE, TOTALS};
 use crate::machine::native::workspace::FUEL;
@@ -45,6 +49,13 @@ pub(crate) struct Ran {
 }
 
 impl Subject<'_> {
+    fn changed_globals(self) -> BTreeSet<Reg> {
+        let compiled = self.plan.nodes.iter().filter(|node| !matches!(node.next, Next::Exit));
+        let actions = compiled.map(|node| &self.code.instructions[node.pc].action);
+        let changed = actions.flat_map(|action| written(action).into_iter().chain(lent_registers(self.code, action)));
+        changed.filter(|&register| self.code[register].owner.is_none()).collect()
+    }
+
     /// `budget` is the most nodes to compile, since each call has a copy of its routine's.
     pub fn sweep(
         self,
@@ -62,7 +73,8 @@ impl Subject<'_> {
                 .collect::<Vec<_>>()
                 .try_into()
                 .ok()?;
-            let globals: &Vec<_> = &scratch.globals.iter().map(|&it| (it, translator.load_home(it))).collect();
+            let globals: &Vec<_> =
+                &self.changed_globals().into_iter().map(|it| (it, translator.load_home(it))).collect();
             let (start, next, done) =
                 (translator.ir.create_block(), translator.ir.create_block(), translator.ir.create_block());
             translator.ir.ins().jump(start, &[]);
