@@ -16,6 +16,8 @@ use crate::word::Words;
 
 /// The words that the records of all frames may take.
 pub(super) const RECORD_WORDS: usize = 1 << 15;
+/// No element lies further on, so C's `int` holds the neighbours of every index. A larger heap is left to the portable loop.
+pub(super) const LAST_OFFSET: u128 = i32::MAX as u128 - 1;
 const MOST_STACK_BYTES: usize = 256 << 10;
 
 /// The most that one function takes, with the frames that are inlined in it.
@@ -64,6 +66,7 @@ impl Needs {
 
     /// The room that keeps the code within the depth, the memory, the records and the processor's stack.
     pub fn room<W: Words>(&self, words: &W, state: &State<W::Word>) -> Option<u64> {
+        (u128::from(state.heap.bytes / 8) <= LAST_OFFSET).then_some(())?;
         let stack = stacker::remaining_stack().map_or(MOST_STACK_BYTES / 4, |left| MOST_STACK_BYTES.min(left / 2));
         let supplies = [
             ((MAX_DEPTH - state.depth()) as u64, self.frames),

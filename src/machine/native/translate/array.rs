@@ -108,6 +108,9 @@ impl Translator<'_> {
         let (offset, len) = (self.ir.ins().iadd_imm_s(number, -low), self.len(array, depth, block));
         let is_inside = self.ir.ins().icmp(IntCC::UnsignedLessThan, offset, len);
         self.make_sure(is_inside);
+        if low == 0 && depth + 1 == self.code[array].shape.dimensions.len() {
+            self.note(index.value);
+        }
         offset
     }
 

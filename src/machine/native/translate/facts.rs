@@ -8,7 +8,7 @@ use cranelift_codegen::ir::{DataFlowGraph, InstructionData, Opcode, Type, Value}
 use super::Translator;
 use crate::source::descend;
 
-/// Each stands for all the values that are computed alike.
+/// Conditions that hold, and words that are the offset of an element. Each stands for all that are computed alike.
 pub(super) type Facts = BTreeSet<Value>;
 
 /// So that a long stretch of code does not take quadratic time.
@@ -48,15 +48,23 @@ fn is_repeatable(graph: &DataFlowGraph, data: &InstructionData) -> bool {
 }
 
 impl Translator<'_> {
+    /// Says whether it is news.
+    pub fn note(&mut self, fact: Value) -> bool {
+        let Some(facts) = &mut self.facts else { return true };
+        if facts.len() >= MOST_FACTS {
+            facts.pop_first();
+        }
+        facts.insert(self.numbering.first_like(&mut self.ir.func.dfg, fact))
+    }
+
+    pub fn is_noted(&mut self, fact: Value) -> bool {
+        self.facts.as_ref().is_some_and(|facts| facts.contains(&self.numbering.first_like(&mut self.ir.func.dfg, fact)))
+    }
+
     /// Gives up unless the condition holds, which may be known.
     pub fn make_sure(&mut self, condition: Value) {
-        if let Some(facts) = &mut self.facts {
-            if !facts.insert(self.numbering.first_like(&mut self.ir.func.dfg, condition)) {
-                return;
-            } else if facts.len() > MOST_FACTS {
-                facts.pop_first();
-            }
+        if self.note(condition) {
+            self.ir.require(condition);
         }
-        self.ir.require(condition);
     }
 }

@@ -72,6 +72,9 @@ impl<'a> Translator<'a> {
                 }
             }
             Action::Share { ref to, ref from } => self.share(node, to.array, from),
+            Action::Guard { test: Test::Fits { op, ty, a, b }, .. }
+                if let both = [a, b].map(|it| self.get(node, it))
+                    && Operand::new(both[0].value, ty, n).holds_each(op, both) => {}
             Action::Guard { ref test, .. } => {
                 let holds = self.test(node, test);
                 self.make_sure(holds);

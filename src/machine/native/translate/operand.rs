@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::Value;
 
-use crate::word::Ty;
+use crate::word::{Binary, Ty};
 
 /// A word, with the type by which it is read and what is known of the number that it stands for.
 #[derive(Clone, Copy)]
@@ -22,6 +22,18 @@ impl Operand {
 
     pub fn holds(self, other: Operand) -> bool {
         self.least <= other.least && other.greatest <= self.greatest
+    }
+
+    /// Whether it holds every sum, difference or product of these two.
+    pub fn holds_each(self, op: Binary, [a, b]: [Operand; 2]) -> bool {
+        let ends = |it: Operand| [Some(it.least), i128::try_from(it.greatest).ok()];
+        let result = |x: Option<i128>, y: Option<i128>| match op {
+            Binary::Add => x?.checked_add(y?),
+            Binary::Sub => x?.checked_sub(y?),
+            _ => x?.checked_mul(y?),
+        };
+        let is_held = |number: i128| self.least <= number && (number < 0 || number as u128 <= self.greatest);
+        ends(a).into_iter().all(|x| ends(b).into_iter().all(|y| result(x, y).is_some_and(is_held)))
     }
 
     pub fn is_natural(self) -> bool {

@@ -10,6 +10,7 @@ use super::Translator;
 use super::operand::Operand;
 use crate::isa::{ArrayId, Parameter, Reg, RegisterKind};
 use crate::machine::exposure::{read, written};
+use crate::machine::native::needs::LAST_OFFSET;
 use crate::machine::native::plan::{FrameId, Next, NodeId};
 use crate::machine::native::workspace::Anchor;
 use crate::word::Ty;
@@ -187,8 +188,9 @@ impl Translator<'_> {
             Place::Memory(address) => self.ir.ins().load(self.word, VALID, address, 0),
         };
         let operand = Operand::new(value, ty, n);
-        match self.ceilings.get(&value) {
-            Some(&greatest) if greatest <= operand.greatest => Operand { least: 0, greatest, ..operand },
+        let of_offset = (operand.greatest > LAST_OFFSET && self.is_noted(value)).then_some(LAST_OFFSET);
+        match self.ceilings.get(&value).copied().into_iter().chain(of_offset).min() {
+            Some(greatest) if greatest <= operand.greatest => Operand { least: 0, greatest, ..operand },
             _ => operand,
         }
     }
