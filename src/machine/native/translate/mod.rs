@@ -2,22 +2,17 @@
 
 mod array;
 mod call;
-mod choice;
 mod comparison;
 mod counting;
 mod exit;
 mod facts;
 mod flow;
-mod input;
 mod instruction;
 mod integers;
-mod number;
 mod operand;
 mod operation;
-mod row;
 mod storage;
 mod trial;
-mod weighing;
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -36,11 +31,8 @@ use counting::Loop;
 use exit::{Exit, GAVE_UP, OpenCall};
 use facts::{Facts, Numbering};
 use integers::Integers;
-pub(crate) use number::{Bounds, Number};
-pub(crate) use row::{Datum, Row};
 use storage::Storage;
-pub(crate) use trial::{Ran, Trial, Unread};
-pub(crate) use weighing::Scale;
+pub(crate) use trial::{Bounds, Datum, Number, Ran, Row, Scale, Trial};
 
 /// With more items of records for each node, compiling would take more time and memory than it is allowed.
 const MOST_RECORDED_PER_NODE: usize = 32;

@@ -1,5 +1,11 @@
 //! The loop of a sweep, and what can be done with one input in it.
 
+mod choice;
+mod input;
+mod number;
+mod row;
+mod weighing;
+
 use std::collections::BTreeSet;
 
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -7,10 +13,9 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use cranelift_frontend::Variable;
 
-use super::number::{Bounds, Number};
 use super::operand::Operand;
 use super::storage::VALID;
-use super::{Datum, Subject, Translation, Translator};
+use super::{Subject, Translation, Translator};
 use crate::isa::{Parameter, Reg, RegisterKind, RoutineId};
 use crate::machine::Field;
 use crate::machine::exposure::{lent_registers, written};
@@ -18,12 +23,15 @@ use crate::machine::native::plan::Next;
 use crate::machine::native::scratch::Scratch;
 use crate::machine::native::sweep::{END, FIRST, MOST_STEPS, RANK, STRIDE, TOTALS};
 use crate::machine::native::workspace::FUEL;
+pub(crate) use number::{Bounds, Number};
+pub(crate) use row::{Datum, Row};
+pub(crate) use weighing::Scale;
 
 /// Writes the code for one input. A method gives `None` for what cannot be compiled.
 pub(crate) struct Trial<'t, 'a> {
-    pub(super) translator: &'t mut Translator<'a>,
+    translator: &'t mut Translator<'a>,
     arguments: Vec<Datum>,
-    pub(super) scratch: &'t mut Scratch,
+    scratch: &'t mut Scratch,
     /// The global variables that a run may change, with the words that it starts from.
     globals: &'t [(Reg, Value)],
     /// Those of [`TOTALS`].
@@ -31,12 +39,12 @@ pub(crate) struct Trial<'t, 'a> {
     /// Where the loop goes on with the next input.
     next: Block,
     /// The nodes that may yet be compiled.
-    pub(super) budget: usize,
+    budget: usize,
 }
 
 /// A word that has not been read as a number yet, which might fail.
 #[derive(Clone, Copy)]
-pub(crate) struct Unread(pub(super) Operand);
+pub(crate) struct Unread(Operand);
 
 /// What a call left.
 pub(crate) struct Ran {

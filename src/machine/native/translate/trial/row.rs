@@ -3,12 +3,12 @@
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
-use super::Translator;
 use super::number::{Bounds, Number};
-use super::operand::Operand;
-use super::storage::VALID;
-use super::trial::{Trial, Unread};
+use super::{Trial, Unread};
 use crate::isa::ArrayId;
+use crate::machine::native::translate::Translator;
+use crate::machine::native::translate::operand::Operand;
+use crate::machine::native::translate::storage::VALID;
 use crate::machine::native::workspace::Anchor;
 
 /// An argument or an output.

@@ -3,10 +3,10 @@
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::types::I64;
 
-use super::Translator;
 use super::number::{Bounds, Number};
 use crate::cost::{Class, Model};
 use crate::machine::native::sweep::MOST_STEPS;
+use crate::machine::native::translate::Translator;
 
 /// With no step heavier than this, the costs of one visit have a sum of far fewer than 64 bits.
 const HEAVIEST: u64 = 1 << 32;

@@ -4,10 +4,10 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I64, I128};
 use cranelift_codegen::ir::{InstBuilder, Type, Value};
 
-use super::integers::{Helper, Integers};
-use super::operand::Operand;
-use super::trial::{Trial, Unread};
+use super::{Trial, Unread};
 use crate::isa::ArrayId;
+use crate::machine::native::translate::integers::{Helper, Integers};
+use crate::machine::native::translate::operand::Operand;
 use crate::machine::native::workspace::Anchor;
 use crate::word::{Binary, Table, Ty};
 

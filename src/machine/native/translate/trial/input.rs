@@ -3,9 +3,10 @@
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
-use super::operand::Operand;
-use super::{Datum, Translator, Unread};
+use super::{Datum, Unread};
 use crate::machine::native::sweep::FIRST;
+use crate::machine::native::translate::Translator;
+use crate::machine::native::translate::operand::Operand;
 use crate::machine::{Digit, Field};
 
 impl Translator<'_> {

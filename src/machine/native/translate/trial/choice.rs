@@ -4,8 +4,8 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I128;
 use cranelift_codegen::ir::{BlockArg, InstBuilder};
 
+use super::Trial;
 use super::number::{Bounds, Number};
-use super::trial::Trial;
 use crate::machine::native::sweep::MOST_STEPS;
 
 impl Trial<'_, '_> {
