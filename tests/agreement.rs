@@ -340,6 +340,19 @@ fn every_engine_keeps_references_across_recursion() {
     }
 }
 
+/// A late input, by which the compiled loop has started, goes round without a step: for ever, or for too long.
+#[test]
+fn every_engine_stops_a_check_in_a_loop_of_free_instructions() {
+    let endless = "int f(unsigned short x) { if (x == 60000) for (;;); return 0; }";
+    let long = ".routine f(x: word): integer\n.var b: boolean\n.var i: integer\neq b, x, 60000\nunless b, done
+        again:\nfree add i, i, 1\nfree lt b, i, 100000\nfree if b, again\ndone:\n.end";
+    for source in [long, endless] {
+        for ran in on_each_engine("check - --ensures result<1 --max-steps 1000", source) {
+            assert!(ran.code == 4 && ran.to_string().contains("x = 60000"), "{ran}");
+        }
+    }
+}
+
 /// Machine code gives up at each `printf`, while the array is half written and a pointer names it.
 #[test]
 fn every_engine_hands_a_local_array_over_whole() {

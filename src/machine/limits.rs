@@ -1,6 +1,6 @@
 use std::time::{Duration, Instant};
 
-use crate::isa::{Action, Code, Instruction};
+use crate::isa::{Action, Code, Instruction, Pc};
 
 /// The most calls that can be open at once.
 pub(crate) const MAX_DEPTH: usize = 1 << 21;
@@ -58,4 +58,24 @@ impl Spin {
             self.total += 1;
         }
     }
+}
+
+/// Whether control can go round without a step, which only a [`Spin`] stops, and no bulk engine.
+pub(super) fn has_free_loop(code: &Code) -> bool {
+    let successors = |pc: Pc| {
+        let instruction = &code.instructions[pc];
+        let next = instruction.action.falls_through().then_some(pc + 1);
+        [next, instruction.action.target()].into_iter().flatten().filter(|_| instruction.class().is_none())
+    };
+    // Peel off the instructions that no free one leads to; a loop is what remains.
+    let mut incoming = vec![0_u32; code.instructions.len()];
+    (0..incoming.len()).flat_map(successors).for_each(|pc| incoming[pc] += 1);
+    let mut ready: Vec<Pc> = (0..incoming.len()).filter(|&pc| incoming[pc] == 0).collect();
+    while let Some(pc) = ready.pop() {
+        for successor in successors(pc) {
+            incoming[successor] -= 1;
+            ready.extend((incoming[successor] == 0).then_some(successor));
+        }
+    }
+    incoming.iter().any(|&count| count > 0)
 }

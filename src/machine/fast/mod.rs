@@ -10,8 +10,9 @@ mod lower;
 mod op;
 mod portable;
 
-use crate::isa::{Code, Pc};
+use crate::isa::Code;
 use crate::machine::engine::{ENGINE, Engine, allowance, compiles};
+use crate::machine::limits::has_free_loop;
 use crate::machine::native::Gates;
 use crate::machine::{Options, State};
 use crate::word::Words;
@@ -127,24 +128,4 @@ impl<V: Clone + Default + 'static> FastCode<V> {
             }
         }
     }
-}
-
-/// Whether control can go round without a step, which nothing in the bulk loop would stop.
-fn has_free_loop(code: &Code) -> bool {
-    let successors = |pc: Pc| {
-        let instruction = &code.instructions[pc];
-        let next = instruction.action.falls_through().then_some(pc + 1);
-        [next, instruction.action.target()].into_iter().flatten().filter(|_| instruction.class().is_none())
-    };
-    // Peel off the instructions that no free one leads to; a loop is what remains.
-    let mut incoming = vec![0_u32; code.instructions.len()];
-    (0..incoming.len()).flat_map(successors).for_each(|pc| incoming[pc] += 1);
-    let mut ready: Vec<Pc> = (0..incoming.len()).filter(|&pc| incoming[pc] == 0).collect();
-    while let Some(pc) = ready.pop() {
-        for successor in successors(pc) {
-            incoming[successor] -= 1;
-            ready.extend((incoming[successor] == 0).then_some(successor));
-        }
-    }
-    incoming.iter().any(|&count| count > 0)
 }

@@ -12,6 +12,7 @@ use super::translate::{Scale, Subject, Trial};
 use super::workspace::OWN;
 use crate::isa::{Code, RoutineId};
 use crate::machine::engine::{ENGINE, Engine, allowance, compiles};
+use crate::machine::limits::has_free_loop;
 use crate::machine::{Batch, Costs, Field, Limits, State, Swept};
 use crate::word::Words;
 
@@ -52,7 +53,7 @@ impl<'a> Sweep<'a> {
         limits: Limits,
         judge: impl FnOnce(&mut Trial) -> Option<()>,
     ) -> Option<Sweep<'a>> {
-        if code.bits > 128 || !compiles(limits) {
+        if code.bits > 128 || !compiles(limits) || has_free_loop(code) {
             return None;
         }
         let (processor, survey) = (HOST.as_deref()?, &Survey::of(code));
