@@ -120,6 +120,10 @@ pub fn main() -> ExitCode {
     if let Command::Check(_) | Command::Prove(_) | Command::Measure(_) = command {
         allocator::refuse_with(Status::Undecided);
     }
+    if let Command::Prove(_) = command {
+        // One method's threads follow another's, and each may take all the memory.
+        system::return_large_blocks();
+    }
     let mut terminal = Terminal::new();
     let outcome = match command {
         Command::Run(run) => run.execute(&mut terminal),

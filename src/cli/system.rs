@@ -5,6 +5,13 @@
 
 pub(super) use implementation::*;
 
+/// Makes large blocks go back to the system when they are freed. glibc would keep them for the thread that had them.
+pub(super) fn return_large_blocks() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it has no preconditions.
+    let _ = unsafe { libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10) };
+}
+
 #[cfg(unix)]
 mod implementation {
     use std::fs::File;

@@ -5,8 +5,8 @@ use std::cell::Cell;
 use crate::prove::symbolic::Charge;
 use crate::word::{Outcome, Trap, grantable};
 
-/// A node, with its place in the table of its level, and in the smaller ones that the allocator cannot use again.
-const BYTES_PER_NODE: u64 = 44;
+/// A node, with its place in the tables of its level as they grow.
+const BYTES_PER_NODE: u64 = 36;
 const BYTES_PER_CACHE_ENTRY: u64 = 24;
 /// A variable's level, and the frame that an operation has for it.
 const BYTES_PER_VARIABLE: u64 = 320;
