@@ -106,14 +106,15 @@ pub(crate) trait Text: Send + Sync {
     /// The outline of the routine of this name, or of the one to start from when none is named.
     fn find(&self, name: Option<&str>) -> Option<usize>;
     /// The word length that the text gives to the last of these routines, or that any of them needs.
-    fn bits(&self, roots: &[usize], mentioned: &[Name]) -> Option<u64>;
+    /// `mentioned` parses their clauses for the names in them.
+    fn bits(&self, roots: &[usize], mentioned: &dyn Fn() -> Vec<Name>) -> Option<u64>;
     fn clause(&self, source: &Source, span: Span) -> SourceResult<Tree>;
     /// An error is one that no routine can be blamed for.
     fn compile(&self, request: &Request) -> SourceResult<Compilation>;
 
     /// Whether [`Text::bits`] is the length that the routine is meant for, so that its word must not grow.
     fn fixes_bits(&self, root: usize) -> bool {
-        self.bits(&[root], &[]).is_some()
+        self.bits(&[root], &Vec::new).is_some()
     }
 
     /// Whether the language has faults of its own to look for, so that a routine is checked without an `ensures`.

@@ -27,7 +27,7 @@ use crate::cost::{Class, Model};
 use crate::isa::ClaimKind;
 use crate::language::{Found, Overflow};
 use crate::machine::Limits;
-use crate::source::{Name, Source, SourceError};
+use crate::source::{Source, SourceError};
 use build::{Root, mentioned};
 
 /// A listing, a document that holds listings, or an assembly file, with the options to run it under.
@@ -137,8 +137,8 @@ impl Program {
     /// The word length for the entry and for routines that are checked with it.
     fn bits_of(&self, entry: Root, roots: &[Root]) -> u64 {
         let of_text: Vec<Root> = roots.iter().copied().filter(|root| root.text == entry.text).chain([entry]).collect();
-        let mentioned: Vec<Name> =
-            of_text.iter().flat_map(|&root| mentioned(self.outline(root), &self.clauses_of(root))).collect();
+        let mentioned =
+            || of_text.iter().flat_map(|&root| mentioned(self.outline(root), &self.clauses_of(root))).collect();
         let outlines: Vec<usize> = of_text.iter().map(|root| root.outline).collect();
         self.text(entry).bits(&outlines, &mentioned).unwrap_or(DEFAULT_BITS)
     }

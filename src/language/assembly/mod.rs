@@ -84,7 +84,7 @@ impl Text for Assembly {
         name.map_or(own.or(self.outlines.len().checked_sub(1)), named)
     }
 
-    fn bits(&self, _: &[usize], _: &[Name]) -> Option<u64> {
+    fn bits(&self, _: &[usize], _: &dyn Fn() -> Vec<Name>) -> Option<u64> {
         self.fixed_bits.map(|(bits, _)| bits)
     }
 

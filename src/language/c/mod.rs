@@ -74,7 +74,8 @@ impl Text for Unit {
             .or_else(|| self.renamed.get(name).copied())
     }
 
-    fn bits(&self, roots: &[usize], mentioned: &[Name]) -> Option<u64> {
+    fn bits(&self, roots: &[usize], mentioned: &dyn Fn() -> Vec<Name>) -> Option<u64> {
+        let mentioned = &mentioned();
         roots.iter().any(|&root| self.needs_long_words(self.routines[root], mentioned)).then_some(128)
     }
 

@@ -160,7 +160,7 @@ impl Text for Blocks {
         named.iter().rev().copied().max_by_key(|outline| (self.is_sound(part(outline)), part(outline)))
     }
 
-    fn bits(&self, roots: &[usize], _: &[Name]) -> Option<u64> {
+    fn bits(&self, roots: &[usize], _: &dyn Fn() -> Vec<Name>) -> Option<u64> {
         let needed = self.needed_by(self.outlines[*roots.last()?].part, &[]);
         needed.iter().rev().find_map(|block| block.listing.settings.bits)
     }

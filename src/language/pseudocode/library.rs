@@ -223,7 +223,7 @@ impl Text for Library {
         named.filter(|&index| at_line.is_none_or(|(_, line)| self.lines[index] == line)).max_by_key(is_sound)
     }
 
-    fn bits(&self, _: &[usize], _: &[Name]) -> Option<u64> {
+    fn bits(&self, _: &[usize], _: &dyn Fn() -> Vec<Name>) -> Option<u64> {
         None
     }
 
