@@ -25,7 +25,7 @@ pub(crate) struct Digit {
     pub step: u64,
 }
 
-/// The inputs of `len` ranks, from `start` on and `stride` apart; none reaches 2^62.
+/// The inputs of `len` ranks, from `start` on and `stride` apart.
 pub(crate) struct Batch {
     pub first: Vec<u128>,
     pub start: u64,

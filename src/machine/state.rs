@@ -166,9 +166,16 @@ impl<V: Clone + Default> State<V> {
     }
 
     #[inline(always)]
-    pub(super) fn frame_bytes(locals: &Locals) -> u64 {
+    fn frame_bytes(locals: &Locals) -> u64 {
         (size_of::<Frame>() + locals.registers.len() * size_of::<V>() + locals.links.len() * size_of::<Address>())
             as u64
+    }
+
+    /// Those of a frame and of the arrays that it starts with.
+    #[inline(always)]
+    pub(super) fn call_bytes(code: &Code, locals: &Locals) -> u64 {
+        let arrays = locals.arrays.iter().map(|&array| Heap::<V>::bytes_for(1, &code[array].shape.dimensions));
+        arrays.fold(Self::frame_bytes(locals), u64::saturating_add)
     }
 
     /// The block of the array that `link` stands for.
@@ -194,8 +201,7 @@ impl<V: Clone + Default> State<V> {
         if self.frames.len() >= MAX_DEPTH {
             return Err(Limit::Depth.into());
         }
-        let arrays = locals.arrays.iter().map(|&array| Heap::<V>::bytes_for(1, &code[array].shape.dimensions));
-        self.make_room(words, arrays.fold(Self::frame_bytes(locals), u64::saturating_add))?;
+        self.make_room(words, Self::call_bytes(code, locals))?;
         let activations = &mut self.activations[id.index()];
         activations.open += 1;
         let earlier = locals.registers.iter().map(|register| take(&mut self.registers[register.index()]));

@@ -143,8 +143,8 @@ impl<'a> Point<'a> {
         let Some(listing) = Listing::of(&self.space, most, self.options) else { return Ok(None) };
         let (mut costs, mut input, start) = (Costs::new(0, self.options), Vec::new(), judge.work());
         // A screen knows only `requires`, which says nothing of what a point fixes.
-        let fields = listing.fields().filter(|_| self.pinned.is_empty() && self.ones.is_none());
-        let screen = fields.filter(|_| Screen::pays(listing.len)).and_then(|fields| Screen::new(judge, &fields));
+        let is_screened = self.pinned.is_empty() && self.ones.is_none() && Screen::pays(listing.len);
+        let screen = is_screened.then(|| Screen::new(judge, &listing.fields()?)).flatten();
         let (mut screening, mut rank) = (Screening::new(screen.as_ref()), 0);
         while rank < listing.len {
             if let Some(swept) = screening.pass(judge, || listing.batch(rank, 1, listing.len - rank)) {

@@ -16,7 +16,8 @@ use crate::word::Words;
 
 /// The words that the records of all frames may take.
 pub(super) const RECORD_WORDS: usize = 1 << 15;
-/// No element lies further on, so C's `int` holds the neighbours of every index. A larger heap is left to the portable loop.
+/// No element lies further on, so C's `int` holds the neighbours of every index.
+/// A larger heap is left to the portable loop.
 pub(super) const LAST_OFFSET: u128 = i32::MAX as u128 - 1;
 const MOST_STACK_BYTES: usize = 256 << 10;
 
@@ -44,10 +45,7 @@ impl Needs {
         // Counted for the longest words, and as if each link had a variable of its own.
         let bytes = |routine: RoutineId| {
             let locals = &code[routine].locals;
-            let arrays = locals.arrays.iter().map(|&array| Heap::<u128>::bytes_for(1, &code[array].shape.dimensions));
-            State::<u128>::frame_bytes(locals)
-                + arrays.sum::<u64>()
-                + locals.links.len() as u64 * Heap::<u128>::VARIABLE_BYTES
+            State::<u128>::call_bytes(code, locals) + locals.links.len() as u64 * Heap::<u128>::VARIABLE_BYTES
         };
         let called = plan.functions[plan.roots..].iter().map(|function| room_of_call(code, function.routine));
         Needs {

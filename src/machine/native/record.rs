@@ -92,6 +92,9 @@ impl<V: Clone + Default> State<V> {
     }
 
     fn point<W: Words<Word = V>>(&mut self, code: &Code, words: &W, rows: &[(ArrayId, BlockId)]) {
+        if rows.is_empty() {
+            return;
+        }
         // One pointer may give up the last name of a block that another is to get.
         rows.iter().for_each(|&(_, row)| self.heap.pin(row));
         for &(array, row) in rows {

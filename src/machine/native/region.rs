@@ -78,7 +78,8 @@ impl Visitor {
 
     /// The steps that the portable loop would take in the time of one visit.
     pub fn effort(&self) -> u64 {
-        16 + self.region.scratch.effort()
+        const STEPS_PER_VISIT: u64 = 16;
+        STEPS_PER_VISIT + self.region.scratch.effort()
     }
 
     pub fn settle(&mut self, executions: &mut [u64]) {
